@@ -1,0 +1,41 @@
+PYTHON ?= python3
+BIN := .venv/bin
+PIP := $(BIN)/pip --quiet --disable-pip-version-check
+
+.PHONY: run test lint format wheel test-wheel clean
+
+run: .venv/installed  ## Start the demo venue; ARGS passes flags to `parkett serve`
+	@$(BIN)/parkett serve $(ARGS)
+
+test: .venv/dev-installed
+	$(BIN)/pytest -n 2 $(ARGS)
+
+lint: .venv/dev-installed
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+format: .venv/dev-installed
+	$(BIN)/ruff check --fix-only .
+	$(BIN)/ruff format .
+
+wheel: .venv/installed  ## The mypyc-compiled wheel, in dist/
+	rm -rf build dist
+	$(PIP) wheel --no-deps --wheel-dir dist .
+
+test-wheel: wheel  ## The tests again, on the wheel installed outside the checkout
+	PYTHON=$(PYTHON) bash .ci/test-wheel dist/*.whl
+
+clean:
+	rm -rf .venv build dist *.egg-info
+
+.venv/installed: pyproject.toml setup.py requirements-dev.txt
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Parkett needs Python 3.11 or later: set PYTHON")'
+	$(PYTHON) -m venv .venv
+	$(PIP) install --constraint requirements-dev.txt --editable .
+	@touch $@
+
+.venv/dev-installed: .venv/installed
+	$(PIP) install --requirement requirements-dev.txt
+	@touch $@

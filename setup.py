@@ -1,0 +1,48 @@
+"""Compiles the hot modules with mypyc. Without a C compiler, and in an editable install, they stay plain Python."""
+
+import os
+import shlex
+import subprocess
+import sys
+import sysconfig
+
+from setuptools import Extension, find_packages, setup
+
+# mypyc cannot compile a module that defines msgspec structs or async generators.
+HOT_MODULES = {
+    "engine": "auction book checks continuous corridors day instrument prices state",
+    "gateway/fix": "codec session timestamps validation",
+    "gateway/controls": "kill throttle",
+    "gateway/orders": "reports requests tickets",
+    "gateway/venue": "batch channel markets publisher router switchboard",
+}
+
+
+def has_compiler() -> bool:
+    compiler = shlex.split(os.environ.get("CC") or sysconfig.get_config_var("CC") or "cc")
+    command = [*compiler, "-fsyntax-only", "-I", sysconfig.get_path("include"), "-x", "c", "-"]
+    try:
+        return subprocess.run(command, input=b"#include <Python.h>\n", capture_output=True).returncode == 0
+    except OSError:
+        return False
+
+
+def extensions() -> list[Extension]:
+    if "bdist_wheel" not in sys.argv:
+        return []
+    if not has_compiler():
+        print("parkett: no C compiler or no Python headers, so the install is uncompiled and slower", file=sys.stderr)
+        return []
+    from mypyc.build import mypycify
+
+    paths = [f"{folder}/{name}.py" for folder, names in HOT_MODULES.items() for name in names.split()]
+    return mypycify(paths, debug_level="0", group_name="parkett")
+
+
+setup(
+    packages=[*find_packages(include=["engine*", "gateway*"]), "gateway.config"],
+    package_dir={"gateway.config": "config"},
+    package_data={"": ["py.typed"], "gateway.config": ["*.toml", "*/*.toml", "*/*.xml"]},
+    include_package_data=False,
+    ext_modules=extensions(),
+)
