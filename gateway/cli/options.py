@@ -1,0 +1,74 @@
+"""Options that several commands share."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from gateway.client import Client
+from gateway.errors import ParkettError
+from gateway.settings.loader import load_settings
+from gateway.settings.venue import SessionSettings
+
+_PANEL = "Connection"
+
+Config = Annotated[
+    Path | None,
+    typer.Option(envvar="PARKETT_CONFIG", metavar="FILE", help="The venue's configuration. Default: the demo venue."),
+]
+
+
+def connection_option(text: str, **more: Any) -> Any:
+    return typer.Option(help=text, rich_help_panel=_PANEL, show_default=False, **more)
+
+
+def reachable(host: str) -> str:
+    """Where to find a venue that listens on every address."""
+    return {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
+
+
+@dataclass(frozen=True)
+class FixOptions:
+    """What is not given comes from the venue's configuration."""
+
+    config: Config = None
+    session: Annotated[str | None, connection_option("SenderCompID. Default: a trading session.")] = None
+    password: Annotated[str | None, connection_option("The session's password.", envvar="PARKETT_PASSWORD")] = None
+    host: Annotated[str | None, connection_option("The venue's host.")] = None
+    port: Annotated[int | None, connection_option("The venue's FIX port.", min=1, max=65_535)] = None
+    target: Annotated[str | None, connection_option("TargetCompID.")] = None
+
+    def connect(self, prefer_unthrottled: bool = False) -> Client:
+        settings = load_settings(self.config)
+        if self.session is None:
+            candidates = [each for each in settings.sessions if each.role == "trading"]
+            if prefer_unthrottled:
+                candidates.sort(key=lambda each: each.orders_per_second > 0)
+        else:
+            candidates = [each for each in settings.sessions if each.comp_id == self.session]
+        known: SessionSettings | None = next(iter(candidates), None)
+        comp_id = self.session or (known.comp_id if known else None)
+        if comp_id is None:
+            raise ParkettError(f"{self.config} has no trading session; name one with --session")
+        password = self.password or (known.password.get_secret_value() if known and known.password else None)
+        host, port = self.host or reachable(settings.fix.host), self.port or settings.fix.port
+        return Client(comp_id, password, host=host, port=port, target=self.target or settings.comp_id)
+
+
+def with_shared_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Spread the dataclass that a command takes first into options of that command."""
+    first, *own = inspect.signature(command).parameters.values()
+    shared = inspect.signature(first.annotation).parameters
+
+    @functools.wraps(command)
+    def run(**values: Any) -> None:
+        command(first.annotation(**{name: values.pop(name) for name in shared}), **values)
+
+    parameters = [*own, *shared.values()]
+    run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return run

@@ -1,0 +1,55 @@
+"""`parkett serve`."""
+
+import asyncio
+import json
+import logging
+import signal
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from gateway.cli.options import Config
+from gateway.settings.loader import load_settings
+
+Port = Annotated[int | None, typer.Option(min=0, max=65_535, metavar="N", help="0 picks a free port.")]
+
+
+def serve(
+    config: Config = None,
+    data_dir: Annotated[Path | None, typer.Option(metavar="DIR", help="Where the journal is kept.")] = None,
+    fix_port: Port = None,
+    http_port: Port = None,
+) -> None:
+    """Run the venue until SIGINT or SIGTERM."""
+    settings = load_settings(config, data_dir, fix_port, http_port)
+
+    # Imported here, so that the other commands start without the server's libraries.
+    import structlog
+    import uvloop
+
+    from gateway import server
+    from gateway.fix import codec
+
+    logging.basicConfig(level=logging.ERROR)  # uvicorn's and asyncio's own errors
+    terminal = structlog.dev.ConsoleRenderer(repr_native_str=True, sort_keys=False)  # repr keeps clients' text inert
+    structlog.configure(
+        processors=[
+            structlog.processors.add_log_level,
+            structlog.processors.TimeStamper("iso"),
+            terminal if sys.stderr.isatty() else structlog.processors.JSONRenderer(),
+        ],
+        logger_factory=structlog.WriteLoggerFactory(sys.stderr),
+    )
+
+    def on_ready(running: server.Running) -> None:
+        for number in (signal.SIGINT, signal.SIGTERM):
+            asyncio.get_running_loop().add_signal_handler(number, running.venue.pipeline.stop)
+        compiled = not codec.__file__.endswith(".py")
+        if not compiled:
+            structlog.get_logger().info("not_compiled", reason="running from source, which is slower than the wheel")
+        ready = {"event": "ready", "fix_port": running.fix_port, "http_port": running.http_port, "compiled": compiled}
+        print(json.dumps(ready), flush=True)
+
+    uvloop.run(server.serve(settings, on_ready))

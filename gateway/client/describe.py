@@ -1,0 +1,37 @@
+"""A reply in words."""
+
+from gateway.client.connection import Reply
+from gateway.errors import printable
+
+SIDES = {"1": "buy", "2": "sell"}
+_EXEC_TYPES = {"0": "accepted", "4": "cancelled", "5": "amended", "6": "cancelling", "C": "expired", "I": "open"}
+
+
+def is_refusal(reply: Reply) -> bool:
+    return reply[35] in ("3", "9", "j") or reply.get(150) == "8" or reply.get(531) == "0"
+
+
+def describe(reply: Reply) -> str:
+    verb, detail = _parts(reply)
+    notes = [f"id {reply[11]}"] if 11 in reply else []
+    if 41 in reply:
+        notes.append(f"for {reply[41]}")
+    return printable(f"{verb:<10} {detail}" + (f"  [{', '.join(notes)}]" if notes else ""))
+
+
+def _parts(reply: Reply) -> tuple[str, str]:
+    text = reply.get(58, "")
+    if is_refusal(reply):
+        return "refused", text
+    suffix = f" ({text})" if text else ""
+    if reply[35] == "r":
+        return "done", f"orders cancelled: {reply.get(533, 0)}{suffix}"
+    if reply[35] != "8":
+        return "message", f"type {reply[35]}{suffix}"
+    side = SIDES.get(reply[54], reply[54])
+    if reply[150] == "F":
+        verb, left = ("filled", "") if reply[151] == "0" else ("part fill", f", {reply[151]} left")
+        return verb, f"{side} {reply[32]} {reply[55]} at {reply[31]}{left}, trade {reply.get(527)}"
+    filled = "" if reply[14] == "0" else f", {reply[14]} filled"
+    order = f"{side} {reply.get(38)} {reply[55]} at {reply.get(44, 'market')}{filled}{suffix}"
+    return _EXEC_TYPES.get(reply[150], f"report {reply[150]}"), order

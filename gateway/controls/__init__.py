@@ -1,0 +1,1 @@
+"""What stands between a session and the market: the throttle and the kill function."""

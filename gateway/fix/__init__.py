@@ -1,0 +1,1 @@
+"""The FIX protocol. Bytes and time in, bytes and messages out; it knows nothing of trading."""

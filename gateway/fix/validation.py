@@ -1,0 +1,187 @@
+"""Checks a message against a dictionary, and names the SessionRejectReason(373) if it fails.
+
+A lenient validator passes over tags that the dictionary does not give the message. A strict one rejects them.
+"""
+
+import re
+from typing import Final
+
+from gateway.fix.codec import Message, is_integer, is_number
+from gateway.fix.dictionary import Dictionary, Field, Layout
+from gateway.fix.timestamps import parse_timestamp
+
+REASONS: Final = {
+    "invalid_tag": 0,
+    "required_tag_missing": 1,
+    "tag_not_in_message": 2,
+    "empty_value": 4,
+    "value_out_of_range": 5,
+    "data_format": 6,
+    "comp_id": 9,
+    "sending_time": 10,
+    "invalid_msg_type": 11,
+    "repeated_tag": 13,
+    "tag_out_of_order": 14,
+    "group_order": 15,
+    "group_count": 16,
+}
+
+_MAX_DECIMAL_LENGTH: Final = 40
+_DATE: Final = re.compile(r"\d{4}(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])", re.ASCII)
+_DECIMALS: Final = frozenset({"PRICE", "QTY", "AMT", "FLOAT", "PRICEOFFSET", "PERCENTAGE"})
+_COUNTS: Final = frozenset({"SEQNUM", "LENGTH", "NUMINGROUP"})
+_LISTS: Final = frozenset({"MULTIPLEVALUESTRING", "MULTIPLECHARVALUE", "MULTIPLESTRINGVALUE"})
+
+
+class Violation:
+    """`tag` is None where no one tag is at fault."""
+
+    def __init__(self, code: str, tag: int | None, detail: str) -> None:
+        self.reason = REASONS[code]
+        self.tag = tag
+        self.text = f"{code}: {detail}"
+
+
+class _Invalid(Exception):  # noqa: N818
+    def __init__(self, code: str, tag: int | None, detail: str) -> None:
+        super().__init__(detail)
+        self.violation = Violation(code, tag, detail)
+
+
+class Validator:
+    def __init__(self, dictionary: Dictionary, strict: bool) -> None:
+        self._dictionary = dictionary
+        self._strict = strict
+        self._header = dictionary.header
+        self._trailer = dictionary.trailer
+        self._msg_types = dictionary.fields[35].values
+
+    def check(self, message: Message) -> Violation | None:
+        try:
+            self._check(message)
+        except _Invalid as error:
+            return error.violation
+        return None
+
+    def _check(self, message: Message) -> None:
+        body = self._dictionary.messages.get(message.type)
+        if body is None and message.type not in self._msg_types:
+            raise _Invalid("invalid_msg_type", None, f"{message.type[:20]!a} is not a FIX message type")
+        header, trailer = self._header, self._trailer
+        tags = message.tags
+        seen: set[int] = set()
+        in_body = False
+        index = 0
+        while index < len(tags):
+            tag = tags[index]
+            if body is not None and tag in body.tags:
+                layout, in_body = body, True
+            elif tag in header.tags:
+                layout = header
+                if in_body:
+                    raise self._invalid("tag_out_of_order", tag, "belongs in the header, before the body")
+            elif tag in trailer.tags:
+                layout = trailer
+            else:
+                # A type with no layout is FIX's but not the venue's: the application refuses it whole.
+                self._stray(tag, message.values[index], self._strict and body is not None)
+                index += 1
+                continue
+            if tag in seen:
+                raise self._invalid("repeated_tag", tag, "appears more than once")
+            seen.add(tag)
+            index = self._field(message, index, layout)
+        self._require(header, seen)
+        if body is not None:
+            self._require(body, seen)
+
+    def _field(self, message: Message, index: int, layout: Layout) -> int:
+        """Check one field, with its entries if it counts a group. Returns the index after it."""
+        tag, value = message.tags[index], message.values[index]
+        if tag != 35:
+            _check_value(layout.tags[tag], value)
+        entry = layout.groups.get(tag)
+        if entry is None:
+            return index + 1
+        delimiter = next(iter(entry.tags))
+        seen: set[int] = set()
+        found = 0
+        index += 1
+        while index < len(message.tags):
+            member = message.tags[index]
+            if member not in entry.tags:
+                if self._strict or member in self._dictionary.fields:
+                    break
+                self._stray(member, message.values[index], False)  # a later version's addition to the group
+                index += 1
+                continue
+            if member == delimiter:
+                if found:
+                    self._require(entry, seen)
+                found += 1
+                seen = set()
+            elif not found and int(value):
+                raise self._invalid("group_order", member, f"comes before {entry.tags[delimiter].label()}")
+            elif not found or member in seen:
+                break
+            seen.add(member)
+            index = self._field(message, index, entry)
+        if found != int(value):
+            raise self._invalid("group_count", tag, f"is {value}, but the group has {found}")
+        if found:
+            self._require(entry, seen)
+        return index
+
+    def _stray(self, tag: int, value: str, strict: bool) -> None:
+        if tag <= 0 or (strict and tag not in self._dictionary.fields):
+            raise self._invalid("invalid_tag", tag, "is not in the dictionary")
+        if not value:
+            raise self._invalid("empty_value", tag, "has no value")
+        if strict:
+            raise self._invalid("tag_not_in_message", tag, "is not defined for this message type")
+
+    def _require(self, layout: Layout, seen: set[int]) -> None:
+        for tag in layout.required:
+            if tag not in seen:
+                raise self._invalid("required_tag_missing", tag, "is required")
+
+    def _invalid(self, code: str, tag: int, problem: str) -> _Invalid:
+        return _Invalid(code, tag, f"{self._dictionary.label(tag)} {problem}")
+
+
+def _check_value(field: Field, value: str) -> None:
+    if not value:
+        raise _Invalid("empty_value", field.tag, f"{field.label()} has no value")
+    if value in field.values:
+        return
+    if not _has_format(field.type, value):
+        raise _Invalid("data_format", field.tag, f"{field.label()} {value[:50]!a} is not a valid {field.type}")
+    if field.values and not _is_listed(field, value):
+        raise _Invalid("value_out_of_range", field.tag, f"{field.label()} cannot be {value[:50]!a}")
+
+
+def _is_listed(field: Field, value: str) -> bool:
+    if field.type in _LISTS:
+        return all(each in field.values for each in value.split(" "))
+    return field.type == "INT" and str(int(value)) in field.values  # an int may have leading zeros
+
+
+def _has_format(kind: str, value: str) -> bool:
+    if kind == "STRING":
+        return True
+    if kind in _COUNTS:
+        return is_number(value)
+    if kind in _DECIMALS:
+        digits = (value[1:] if value.startswith("-") else value).replace(".", "", 1)
+        return len(value) <= _MAX_DECIMAL_LENGTH and digits.isdigit() and digits.isascii()
+    if kind == "UTCTIMESTAMP":
+        return parse_timestamp(value) is not None
+    if kind == "INT":
+        return is_integer(value)
+    if kind == "CHAR":
+        return len(value) == 1
+    if kind == "BOOLEAN":
+        return value in ("Y", "N")
+    if kind in ("LOCALMKTDATE", "UTCDATEONLY", "UTCDATE"):
+        return _DATE.fullmatch(value) is not None
+    return True

@@ -1,0 +1,1 @@
+"""The journal: what is recorded, and where it is kept."""

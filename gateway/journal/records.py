@@ -1,0 +1,134 @@
+"""What the journal holds. One `Commit` is a consistent cut: requests read, their outcomes, and the messages sent.
+
+Records are MessagePack arrays, read by tag and position: tags never change, and a new field goes last and has a
+default. Any other change needs a new FORMAT_VERSION and a migration.
+"""
+
+from datetime import date
+from enum import StrEnum
+from typing import TypeAlias
+
+from msgspec import Raw, Struct, msgpack
+
+from engine.events import Event
+
+FORMAT_VERSION = 1
+
+
+class _Record(Struct, array_like=True, gc=False):
+    pass
+
+
+class RequestKind(StrEnum):
+    NEW = "new"
+    AMEND = "amend"
+    CANCEL = "cancel"
+    MASS_CANCEL = "mass_cancel"
+
+
+class Request(_Record):
+    """A member's request, beyond what the engine sees of it. `order_id` is 0 where it names no order."""
+
+    kind: RequestKind
+    session: str
+    cl_ord_id: str
+    order_id: int = 0
+    account: str = ""
+    text: str = ""
+
+
+class Outcome(_Record, tag=1):
+    """The events of one command, at venue time. With no request, a timer, the operator or the venue caused them."""
+
+    symbol: str
+    time_us: int
+    request: Request | None
+    events: list[Event]
+
+
+class Received(_Record, tag=2):
+    """Messages from a client as they arrived, passwords masked, and the sequence number expected after them."""
+
+    session: str
+    next_in: int
+    messages: list[bytes]
+
+
+class Sent(_Record, tag=3):
+    """Consecutive messages to a client. `missed`: it was not connected."""
+
+    session: str
+    first_seq: int
+    messages: list[bytes]
+    missed: bool
+
+
+class SequenceReset(_Record, tag=4):
+    """Outgoing numbers start again at 1."""
+
+    session: str
+
+
+class CarriedOver(_Record, tag=5):
+    """The messages missed before the reset take the next numbers."""
+
+    session: str
+
+
+class Delivered(_Record, tag=6):
+    """These numbers were streamed to the client from the journal, so they are missed no longer."""
+
+    session: str
+    begin: int
+    end: int
+
+
+class VenueDay(_Record, tag=7):
+    """The venue's date changed, which frees the ClOrdIDs of finished orders."""
+
+    day: date
+
+
+class OperatorAction(_Record, tag=8):
+    action: str
+    target: str
+    reason: str
+    time_us: int
+    who: str = "operator"
+
+
+class KillSwitched(_Record, tag=9):
+    scope: str
+    target: str
+    killed: bool
+    by: str = "operator"
+
+
+Entry: TypeAlias = (
+    Outcome | Received | Sent | SequenceReset | CarriedOver | Delivered | VenueDay | OperatorAction | KillSwitched
+)
+
+
+class Commit(_Record):
+    real_time_us: int
+    venue_time_us: int
+    last_id: int  # the highest id given to a request so far
+    entries: list[Entry]
+
+
+class _UndecodedCommit(_Record):
+    real_time_us: int
+    venue_time_us: int
+    last_id: int
+    entries: list[Raw]
+
+
+encode_commit = msgpack.Encoder().encode
+decode_commit = msgpack.Decoder(Commit).decode
+_decode_outline = msgpack.Decoder(_UndecodedCommit).decode
+_decode_sent = msgpack.Decoder(Sent).decode
+
+
+def sent_messages(record: bytes, position: int) -> list[bytes]:
+    """The messages of one `Sent` entry, without decoding the rest of its commit."""
+    return _decode_sent(_decode_outline(record).entries[position]).messages

@@ -1,0 +1,1 @@
+"""FIX requests to engine commands, and engine events to FIX reports."""

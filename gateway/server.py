@@ -1,0 +1,118 @@
+"""Runs a venue: its journal, its FIX acceptor and its HTTP server, started and stopped in the right order."""
+
+import asyncio
+import contextlib
+import socket
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import structlog
+import uvicorn
+
+from gateway.admin.api import create_app
+from gateway.errors import ParkettError
+from gateway.fix.session import Now
+from gateway.journal.interface import Journal
+from gateway.journal.sqlite import SqliteJournal
+from gateway.settings.exposure import check_exposure
+from gateway.settings.venue import Settings
+from gateway.venue import clock
+from gateway.venue.pipeline import StoppingError
+from gateway.venue.recovery import recover
+from gateway.venue.venue import Venue
+
+log = structlog.get_logger()
+
+_GOODBYE_S = 2
+
+
+@dataclass(frozen=True)
+class Running:
+    fix_port: int
+    http_port: int
+    venue: Venue
+
+
+def open_journal(settings: Settings) -> Journal:
+    return SqliteJournal(settings.data_dir, sync=settings.durability == "fsync")
+
+
+async def serve(
+    settings: Settings,
+    on_ready: Callable[[Running], None],
+    real_time: Callable[[], Now] = clock.real_time,
+    journal_for: Callable[[Settings], Journal] = open_journal,
+) -> None:
+    """Returns after `venue.pipeline.stop()`, or raises what stopped the venue."""
+    check_exposure(settings)
+    with (
+        contextlib.closing(journal_for(settings)) as journal,
+        _listen("FIX", settings.fix.host, settings.fix.port) as fix_socket,
+        _listen("HTTP", settings.http.host, settings.http.port) as http_socket,
+    ):
+        venue = Venue(settings, journal, real_time)
+        commits = await recover(venue, journal, real_time)
+        log.info("journal_opened", data_dir=str(settings.data_dir), commits=commits, durability=settings.durability)
+        for session in settings.sessions:
+            if session.password is None:
+                log.warning("no_password", session=session.comp_id, reason="anyone who can connect can log on")
+        running = Running(fix_socket.getsockname()[1], http_socket.getsockname()[1], venue)
+        http = _HttpServer(create_app(venue, settings.http.operator_token.get_secret_value()))
+        http_task = asyncio.create_task(http.serve([http_socket.dup()]))
+        acceptor = await asyncio.get_running_loop().create_server(
+            venue.pipeline.new_link, sock=fix_socket.dup(), backlog=socket.SOMAXCONN
+        )
+        try:
+            async with asyncio.TaskGroup() as group:
+                trading = group.create_task(venue.run())
+                await venue.pipeline.perform(venue.settle)  # the first turn brings every instrument up to date
+                on_ready(running)
+                await trading
+            acceptor.close()
+            await _wait_for_clients(venue)
+        except ExceptionGroup as failures:
+            raise _first_cause(failures) from None
+        finally:
+            acceptor.close()
+            for link in venue.switchboard.links():
+                link.abort()
+            http.should_exit = True
+            await http_task
+
+
+class _HttpServer(uvicorn.Server):
+    def __init__(self, app: Callable[..., object]) -> None:
+        config = uvicorn.Config(
+            app, lifespan="off", ws="none", log_config=None, access_log=False, timeout_graceful_shutdown=_GOODBYE_S
+        )
+        super().__init__(config)
+
+    @contextlib.contextmanager
+    def capture_signals(self) -> Iterator[None]:
+        yield  # the venue stops first, and then this server
+
+
+def _listen(name: str, host: str, port: int) -> socket.socket:
+    try:
+        family, _, _, _, address = socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)[0]
+        return socket.create_server(address[:2], family=family, backlog=socket.SOMAXCONN)
+    except (OSError, UnicodeError) as error:
+        cause = str(getattr(error, "strerror", None) or error).partition(" (while")[0]
+        flag = f"--{name.lower()}-port"
+        hint = f"; stop what uses it, or choose another with {flag}" if "in use" in cause else ""
+        raise ParkettError(f"cannot listen for {name} on {host} port {port}: {cause}{hint}") from error
+
+
+async def _wait_for_clients(venue: Venue) -> None:
+    """Give each client a moment to read its Logout and hang up."""
+    with contextlib.suppress(TimeoutError):
+        async with asyncio.timeout(_GOODBYE_S):
+            for link in venue.switchboard.links():
+                await link.gone.wait()
+
+
+def _first_cause(error: Exception) -> Exception:
+    while isinstance(error, ExceptionGroup):
+        causes: list[Exception] = [each for each in error.exceptions if not isinstance(each, StoppingError)]
+        error = causes[0] if causes else error.exceptions[0]
+    return error

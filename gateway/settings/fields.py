@@ -1,0 +1,67 @@
+"""The kinds of value that a configuration holds, and the table that refuses unknown keys."""
+
+from collections.abc import Iterable
+from datetime import time
+from decimal import Decimal
+from difflib import get_close_matches
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, SecretStr, model_validator
+
+from engine.prices import DECIMALS, SCALE
+
+
+def nearest(word: str, choices: Iterable[str]) -> str:
+    """The end of a message about an unknown word."""
+    lowered = {choice.lower(): choice for choice in choices}
+    matches = get_close_matches(word.lower(), lowered, 1, 0)
+    return f"the nearest is {lowered[matches[0]]!r}" if matches else "there are none"
+
+
+def scaled(price: Decimal) -> int:
+    return int(price * SCALE)
+
+
+class Table(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _only_known_keys(cls, data: Any) -> Any:
+        for key in data if isinstance(data, dict) else ():
+            if key not in cls.model_fields:
+                raise ValueError(f"unknown key {key!r}; {nearest(key, cls.model_fields)}")
+        return data
+
+
+def _name(text: str) -> str:
+    # A name goes into FIX fields and URL paths as it stands.
+    if not 0 < len(text) <= 64 or not all("!" <= char <= "~" and char != "/" for char in text):
+        raise ValueError(f"{text!r} is not 1 to 64 ASCII characters without spaces or slashes")
+    return text
+
+
+def _secret(secret: SecretStr) -> SecretStr:
+    if not secret.get_secret_value() or not secret.get_secret_value().isprintable():
+        raise ValueError("must not be empty or hold control characters")
+    return secret
+
+
+def _currency(text: str) -> str:
+    if not (len(text) == 3 and text.isascii() and text.isalpha() and text.isupper()):
+        raise ValueError(f"{text!r} is not a currency code of three capital letters")
+    return text
+
+
+def _time_of_day(value: time) -> time:
+    if value.tzinfo is not None:
+        raise ValueError("a time of day has no UTC offset")
+    return value
+
+
+Name = Annotated[str, AfterValidator(_name)]
+Secret = Annotated[SecretStr, AfterValidator(_secret)]
+Currency = Annotated[str, AfterValidator(_currency)]
+TimeOfDay = Annotated[time, AfterValidator(_time_of_day)]
+Price = Annotated[Decimal, Field(gt=0, lt=10**12, decimal_places=DECIMALS)]
+Positive = Annotated[Decimal, Field(gt=0, le=10**18, decimal_places=12)]

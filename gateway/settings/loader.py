@@ -1,0 +1,113 @@
+"""Reads the settings: flags beat PARKETT_* variables, which beat the file."""
+
+import os
+import tomllib
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+from pydantic_settings import (
+    BaseSettings,
+    EnvSettingsSource,
+    InitSettingsSource,
+    PydanticBaseSettingsSource,
+    SettingsError,
+)
+
+from gateway import resources
+from gateway.errors import ParkettError
+from gateway.settings.fields import nearest
+from gateway.settings.rulebook import RulebookSettings
+from gateway.settings.venue import Settings
+from gateway.textfile import read_text
+
+Document = dict[str, Any]
+
+
+def load_settings(
+    path: Path | None, data_dir: Path | None = None, fix_port: int | None = None, http_port: int | None = None
+) -> Settings:
+    """With no path, the demo venue, whose data goes under the working directory."""
+    source = path or resources.DEMO_VENUE
+    home = Path() if path is None else path.parent
+    document = read_toml(source)
+    document.setdefault("http", {})
+    if isinstance(document.setdefault("data_dir", "data"), str):
+        document["data_dir"] = home / os.path.expanduser(document["data_dir"])
+    if isinstance(markets := document.get("markets"), dict):
+        document["markets"] = {name: _with_rulebook(source, name, table) for name, table in markets.items()}
+
+    class Layered(Settings):
+        @classmethod
+        def settings_customise_sources(
+            cls,
+            settings_cls: type[BaseSettings],
+            init_settings: PydanticBaseSettingsSource,
+            env_settings: PydanticBaseSettingsSource,
+            dotenv_settings: PydanticBaseSettingsSource,
+            file_secret_settings: PydanticBaseSettingsSource,
+        ) -> tuple[PydanticBaseSettingsSource, ...]:
+            assert isinstance(env_settings, EnvSettingsSource)
+            env_settings.env_vars = _variables()
+            return init_settings, env_settings, InitSettingsSource(settings_cls, document)
+
+    flags: Document = {
+        name: {"port": port} for name, port in (("fix", fix_port), ("http", http_port)) if port is not None
+    }
+    if data_dir is not None:
+        flags["data_dir"] = data_dir
+    try:
+        return Layered(**flags)
+    except ValidationError as error:
+        raise ParkettError(_describe(source, error)) from None
+    except SettingsError as error:
+        raise ParkettError(f"a PARKETT_* variable cannot be read: {error}") from None
+
+
+def read_toml(path: Path) -> Document:
+    try:
+        return tomllib.loads(read_text(path), parse_float=Decimal)
+    except tomllib.TOMLDecodeError as error:
+        raise ParkettError(f"{path}: not valid TOML: {error}") from None
+
+
+def _variables() -> dict[str, str | None]:
+    """PARKETT_FIX_PORT, or PARKETT_FIX__PORT as pydantic-settings' users would write it."""
+    return {name.lower().replace("__", "_"): value for name, value in os.environ.items() if value}
+
+
+def _with_rulebook(source: Path, name: str, table: Any) -> Any:
+    if not isinstance(table, dict) or not isinstance(table.get("rulebook"), str):
+        return table  # validation names what is wrong with it
+    choice = table["rulebook"]
+    shipped = {path.stem: path for path in resources.RULEBOOKS.glob("*.toml")}
+    path = source.parent / choice if choice.endswith(".toml") else shipped.get(choice)
+    if path is None:
+        raise ParkettError(f"{source}: markets.{name}: unknown rulebook {choice!r}; {nearest(choice, shipped)}")
+    rulebook = read_toml(path)
+    try:
+        RulebookSettings.model_validate(rulebook)
+    except ValidationError as error:
+        raise ParkettError(_describe(path, error)) from None
+    merged = rulebook | table
+    for key, value in table.items():
+        if isinstance(value, dict) and isinstance(rulebook.get(key), dict):
+            merged[key] = rulebook[key] | value
+    return merged
+
+
+def _describe(source: Path, error: ValidationError) -> str:
+    first = error.errors()[0]
+    place = [part for part in first["loc"] if part != "[key]"]
+    key = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in place).lstrip(".")
+    problem = "is required" if first["type"] == "missing" else first["msg"].removeprefix("Value error, ")
+    value = first["input"]
+    is_secret = key.endswith(("password", "token"))
+    if first["type"] not in ("missing", "value_error") and not is_secret and not isinstance(value, (dict, list)):
+        problem += f", not {str(value)!r}"
+    # The variable may be the key itself, or an unknown key of the table.
+    unknown = problem.split("'")[1:2] if problem.startswith("unknown key") else []
+    variable = "_".join(map(str, ["parkett", *place, *unknown])).lower()
+    origin = variable.upper() if variable in _variables() else source
+    return f"{origin}: {key}: {problem}" if key else f"{origin}: {problem}"

@@ -1,0 +1,1 @@
+"""The asyncio shell: connections in, instrument tasks, one commit, and replies out."""

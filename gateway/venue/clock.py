@@ -1,0 +1,73 @@
+"""Real time, and the venue's own clock, which drives phases, expiry and TransactTime."""
+
+import time
+from fractions import Fraction
+
+from gateway.errors import ParkettError
+from gateway.fix.session import Now
+from gateway.fix.timestamps import format_timestamp
+
+_WALL_TOLERANCE_US = 300_000_000
+
+
+def real_time() -> Now:
+    return Now(time.time_ns() // 1000, time.monotonic_ns() // 1000)
+
+
+class Clock:
+    """Venue time never goes back, across a restart either. This base class is the manual clock: it stands still."""
+
+    mode = "manual"
+
+    def __init__(self, start_us: int) -> None:
+        self.now_us = start_us
+
+    def resume(self, journalled_us: int, real: Now) -> None:
+        self.now_us = max(self.now_us, journalled_us)
+
+    def read(self, real: Now) -> int:
+        return self.now_us
+
+    def real_seconds(self, venue_us: int) -> float:
+        """How long a stretch of venue time takes."""
+        return float("inf")
+
+
+class WallClock(Clock):
+    mode = "wall"
+
+    def resume(self, journalled_us: int, real: Now) -> None:
+        if journalled_us > real.utc_us + _WALL_TOLERANCE_US:
+            raise ParkettError(
+                f"the journal has reached {format_timestamp(journalled_us)} UTC, which the wall clock has not: "
+                "use the clock mode that wrote it, or another data directory"
+            )
+        super().resume(journalled_us, real)
+
+    def read(self, real: Now) -> int:
+        self.now_us = max(self.now_us, real.utc_us)
+        return self.now_us
+
+    def real_seconds(self, venue_us: int) -> float:
+        return venue_us / 1e6
+
+
+class ScaledClock(Clock):
+    mode = "scaled"
+
+    def __init__(self, start_us: int, speed: Fraction) -> None:
+        super().__init__(start_us)
+        self._speed = speed
+        self._origin = (start_us, 0)
+
+    def resume(self, journalled_us: int, real: Now) -> None:
+        super().resume(journalled_us, real)
+        self._origin = (self.now_us, real.steady_us)
+
+    def read(self, real: Now) -> int:
+        venue_us, steady_us = self._origin
+        self.now_us = venue_us + (real.steady_us - steady_us) * self._speed.numerator // self._speed.denominator
+        return self.now_us
+
+    def real_seconds(self, venue_us: int) -> float:
+        return venue_us / 1e6 / float(self._speed)

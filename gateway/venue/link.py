@@ -1,0 +1,146 @@
+"""One TCP connection: it buffers what arrives, and writes in order what the venue has committed."""
+
+import asyncio
+from collections import deque
+from collections.abc import AsyncIterator, Callable
+from typing import cast
+
+import structlog
+
+log = structlog.get_logger()
+
+_PAUSE_READING_BYTES = 262_144
+_TAKE_BYTES = 65_536
+_STREAM_WEIGHT_BYTES = 65_536  # what a waiting resend counts as, so that their number is bounded too
+_LINGER_S = 30
+
+
+class Link(asyncio.Protocol):
+    def __init__(
+        self, notify: Callable[["Link"], None], fail: Callable[[Exception], None], max_unsent_bytes: int
+    ) -> None:
+        self.peer = ""
+        self.ended = False  # the client will send no more
+        self.gone = asyncio.Event()
+        self._notify = notify
+        self._fail = fail
+        self._max_unsent_bytes = max_unsent_bytes
+        self._received = bytearray()
+        self._reading = True
+        self._closing = False
+        self._outbox: deque[bytes | AsyncIterator[bytes]] = deque()  # a stream, and what waits behind it
+        self._outbox_bytes = 0
+        self._writable = asyncio.Event()
+        self._drain_task: asyncio.Task[None] | None = None
+        self._linger: asyncio.TimerHandle | None = None
+
+    def connection_made(self, transport: asyncio.BaseTransport) -> None:
+        self._transport = cast(asyncio.Transport, transport)
+        self.peer = ":".join(map(str, (transport.get_extra_info("peername") or ("unknown",))[:2]))
+        self._writable.set()
+        self._notify(self)
+
+    def data_received(self, data: bytes) -> None:
+        if self._closing:
+            return
+        self._received += data
+        if len(self._received) >= _PAUSE_READING_BYTES:
+            self._reading = False
+            self._transport.pause_reading()
+        self._notify(self)
+
+    def eof_received(self) -> bool:
+        self.ended = True
+        self._notify(self)
+        return not self._closing or bool(self._outbox)  # stay open for the replies to what it sent
+
+    def connection_lost(self, exc: Exception | None) -> None:
+        self.ended = True
+        self.gone.set()
+        for pending in (self._drain_task, self._linger):
+            if pending is not None:
+                pending.cancel()
+        self._outbox.clear()
+        self._notify(self)
+
+    def pause_writing(self) -> None:
+        self._writable.clear()
+
+    def resume_writing(self) -> None:
+        self._writable.set()
+
+    def take(self) -> bytes:
+        """Some of what has arrived; nothing once all is taken."""
+        data = bytes(self._received[:_TAKE_BYTES])
+        del self._received[:_TAKE_BYTES]
+        if not self._received:
+            self._resume_reading()
+        return data
+
+    def write(self, output: bytes | AsyncIterator[bytes]) -> None:
+        if self._transport.is_closing():
+            return
+        unsent = self._transport.get_write_buffer_size() + self._outbox_bytes
+        if unsent > self._max_unsent_bytes:
+            log.warning("slow_reader", peer=self.peer, unsent_bytes=unsent)
+            self.abort()
+        elif isinstance(output, bytes) and not self._outbox:
+            self._transport.write(output)
+        else:
+            self._outbox.append(output)
+            self._outbox_bytes += _weight(output)
+            if len(self._outbox) == 1:
+                self._drain_task = asyncio.create_task(self._drain())
+
+    def close(self) -> None:
+        """Close once everything is written."""
+        if self._closing or self._transport.is_closing():
+            return
+        self._closing = True
+        self._received.clear()
+        self._resume_reading()
+        self._linger = asyncio.get_running_loop().call_later(_LINGER_S, self.abort)
+        if not self._outbox:
+            self._finish()
+
+    def abort(self) -> None:
+        self.ended = True
+        self._transport.abort()
+
+    def _resume_reading(self) -> None:
+        if not self._reading and not self._transport.is_closing():
+            self._reading = True
+            self._transport.resume_reading()
+
+    def _finish(self) -> None:
+        # Closing with input unread resets the connection, which could destroy the Logout before the client reads it.
+        if self.ended:
+            self._transport.close()
+        elif not self._transport.is_closing():
+            self._transport.write_eof()
+
+    async def _drain(self) -> None:
+        try:
+            while self._outbox:
+                output = self._outbox[0]
+                if isinstance(output, bytes):
+                    await self._send(output)
+                else:
+                    async for chunk in output:
+                        await self._send(chunk)
+                self._outbox_bytes -= _weight(self._outbox.popleft())
+        except Exception as error:  # the journal cannot be read: that stops the venue
+            self._fail(error)
+            return
+        if self._closing:
+            self._finish()
+
+    async def _send(self, data: bytes) -> None:
+        await self._writable.wait()
+        if not self._transport.is_closing():
+            self._transport.write(data)
+        await asyncio.sleep(0)  # other sessions trade between the chunks of a long resend
+
+
+def _weight(output: bytes | AsyncIterator[bytes]) -> int:
+    return len(output) if isinstance(output, bytes) else _STREAM_WEIGHT_BYTES

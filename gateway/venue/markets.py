@@ -1,0 +1,108 @@
+"""One asyncio task for each instrument, and the timers that wake them."""
+
+from __future__ import annotations
+
+import asyncio
+import heapq
+from collections.abc import Iterable
+
+from engine.commands import Command, Tick
+from engine.events import Event
+from engine.instrument import Instrument
+from gateway.fix.codec import Message
+from gateway.journal.records import Outcome, Request
+from gateway.venue.batch import Batch, Step
+from gateway.venue.publisher import Publisher
+
+
+class Job(Step):
+    """A command on its way to an instrument, and then its events."""
+
+    def __init__(
+        self, publisher: Publisher, symbol: str, command: Command, time_us: int, request: Request | None,
+        message: Message | None,
+    ) -> None:  # fmt: skip
+        self.command = command
+        self.time_us = time_us
+        self.events: list[Event] = []
+        self._publisher = publisher
+        self._symbol = symbol
+        self._request = request
+        self._message = message
+
+    def run(self, batch: Batch) -> None:
+        if self.events:
+            outcome = Outcome(self._symbol, self.time_us, self._request, self.events)
+            self._publisher.publish(batch, outcome, self._message)
+
+
+class InstrumentTask:
+    def __init__(self, instrument: Instrument) -> None:
+        self.instrument = instrument
+        self.jobs: list[Job] = []
+        self.timer_us = -1
+        self.inbox: asyncio.Queue[asyncio.Future[None]] = asyncio.Queue(1)
+
+    async def run(self) -> None:
+        """An exception ends the venue's task group, so a half-applied command is never committed."""
+        while True:
+            finished = await self.inbox.get()
+            jobs, self.jobs = self.jobs, []
+            for job in jobs:
+                job.events = self.instrument.handle(job.command, job.time_us)
+            if not finished.cancelled():
+                finished.set_result(None)
+
+
+class Markets:
+    def __init__(self, instruments: Iterable[Instrument], publisher: Publisher) -> None:
+        self.tasks = {instrument.listing.symbol: InstrumentTask(instrument) for instrument in instruments}
+        self.now_us = 0
+        self._publisher = publisher
+        self._busy: list[InstrumentTask] = []
+        self._timers: list[tuple[int, str]] = []  # a heap; an entry that its task no longer holds is stale
+
+    def submit(
+        self,
+        batch: Batch,
+        symbol: str,
+        command: Command,
+        request: Request | None = None,
+        message: Message | None = None,
+    ) -> Job:
+        task = self.tasks[symbol]
+        if not task.jobs:
+            self._busy.append(task)
+        job = Job(self._publisher, symbol, command, self.now_us, request, message)
+        task.jobs.append(job)
+        batch.steps.append(job)
+        return job
+
+    async def settle(self, batch: Batch) -> None:
+        """Wake each busy instrument once, wait for them all, and publish."""
+        busy, self._busy = self._busy, []
+        loop = asyncio.get_running_loop()
+        finishing: list[asyncio.Future[None]] = [loop.create_future() for _ in busy]
+        for task, finished in zip(busy, finishing, strict=True):
+            task.inbox.put_nowait(finished)
+        for task, finished in zip(busy, finishing, strict=True):
+            await finished
+            if task.instrument.wake_at_us != task.timer_us:
+                task.timer_us = task.instrument.wake_at_us
+                heapq.heappush(self._timers, (task.timer_us, task.instrument.listing.symbol))
+        batch.publish()
+
+    def next_timer_us(self) -> int | None:
+        return self._timers[0][0] if self._timers else None
+
+    async def run_until(self, batch: Batch, target_us: int) -> None:
+        """Run every timer up to a venue time, in order across instruments, each at its own time."""
+        timers = self._timers
+        while timers and timers[0][0] <= target_us:
+            self.now_us = timers[0][0]
+            while timers and timers[0][0] == self.now_us:
+                symbol = heapq.heappop(timers)[1]
+                if self.tasks[symbol].timer_us == self.now_us:
+                    self.submit(batch, symbol, Tick())
+            await self.settle(batch)
+        self.now_us = target_us

@@ -1,0 +1,181 @@
+"""The venue's two loops. One takes turns: timers, requests, the operator. The other commits them and only then
+lets their replies go. Turns that finish during one sync share the next: that is the group commit.
+"""
+
+import asyncio
+from collections.abc import Awaitable, Callable
+from functools import partial
+from typing import Any, Protocol, TypeVar
+
+from gateway.errors import ParkettError
+from gateway.fix.session import Now
+from gateway.journal.interface import Journal
+from gateway.journal.records import Commit, encode_commit
+from gateway.venue.batch import Batch
+from gateway.venue.link import Link
+from gateway.venue.resend import Stream
+from gateway.venue.switchboard import Switchboard
+
+T = TypeVar("T")
+
+_MAX_WAITING_BATCHES = 16
+_TICK_S = 0.1
+
+
+class StoppingError(ParkettError):
+    def __init__(self) -> None:
+        super().__init__("the venue is stopping")
+
+
+class Core(Protocol):
+    """What the pipeline drives, apart from the sessions."""
+
+    async def begin_turn(self, batch: Batch) -> None: ...
+
+    async def settle(self, batch: Batch) -> None: ...
+
+    def commit_of(self, batch: Batch) -> Commit: ...
+
+    def seconds_to_timer(self, now: Now) -> float: ...
+
+
+class Pipeline:
+    def __init__(self, journal: Journal, real_time: Callable[[], Now], max_unsent_bytes: int) -> None:
+        self.next_commit = 1
+        self._journal = journal
+        self._real_time = real_time
+        self._max_unsent_bytes = max_unsent_bytes
+        self._wake = asyncio.Event()
+        self._noticed: dict[Link, None] = {}
+        self._deferred: list[Callable[[Batch], None]] = []
+        self._actions: list[tuple[Callable[[Batch], Awaitable[Any]], asyncio.Future[Any]]] = []
+        self._awaited: set[asyncio.Future[Any]] = set()
+        self._sealed: asyncio.Queue[tuple[Batch, bytes | None] | None] = asyncio.Queue(_MAX_WAITING_BATCHES)
+        self._failure: Exception | None = None
+        self._stopping = False
+        self._last_tick_us = 0
+
+    def new_link(self) -> Link:
+        return Link(self._notice, self._fail, self._max_unsent_bytes)
+
+    def defer(self, action: Callable[[Batch], None]) -> None:
+        self._deferred.append(action)
+        self._wake.set()
+
+    async def perform(self, action: Callable[[Batch], Awaitable[T]]) -> T:
+        """Run an action in the next turn, after that turn's requests. Returns once its effects are journalled."""
+        if self._stopping:
+            raise StoppingError
+        future: asyncio.Future[T] = asyncio.get_running_loop().create_future()
+        self._actions.append((action, future))
+        self._awaited.add(future)
+        future.add_done_callback(self._awaited.discard)
+        self._wake.set()
+        return await future
+
+    def stop(self) -> None:
+        """Take one last turn, which logs every session out."""
+        self._stopping = True
+        self._wake.set()
+
+    async def run(self, core: Core, switchboard: Switchboard) -> None:
+        try:
+            async with asyncio.TaskGroup() as group:
+                group.create_task(self._commit())
+                ticker = group.create_task(self._tick(core))
+                await self._take_turns(core, switchboard)
+                ticker.cancel()
+                await self._sealed.put(None)
+        finally:
+            self._stopping = True
+            for future in list(self._awaited):
+                _resolve(future, None, StoppingError())
+
+    def _notice(self, link: Link) -> None:
+        self._noticed[link] = None
+        self._wake.set()
+
+    def _fail(self, error: Exception) -> None:
+        self._failure = error
+        self._wake.set()
+
+    async def _tick(self, core: Core) -> None:
+        while True:
+            await asyncio.sleep(max(0.001, min(_TICK_S, core.seconds_to_timer(self._real_time()))))
+            self._wake.set()
+
+    async def _take_turns(self, core: Core, switchboard: Switchboard) -> None:
+        is_last = False
+        while not is_last:
+            await self._wake.wait()
+            self._wake.clear()
+            if self._failure is not None:
+                raise self._failure
+            is_last = self._stopping
+            batch = Batch(self.next_commit, self._real_time())
+            await self._turn(batch, core, switchboard, is_last)
+            batch.seal()
+            record = encode_commit(core.commit_of(batch)) if batch.entries else None
+            self.next_commit += record is not None
+            if record is not None or batch.writes or batch.after_commit:
+                await self._sealed.put((batch, record))
+            if self._noticed:
+                self._wake.set()
+            await asyncio.sleep(0)  # start the commit, and let the sockets be read
+
+    async def _turn(self, batch: Batch, core: Core, switchboard: Switchboard, is_last: bool) -> None:
+        await core.begin_turn(batch)
+        deferred, self._deferred = self._deferred, []
+        for note in deferred:
+            note(batch)
+        # Taken together, so that an action follows whatever arrived before it.
+        actions, self._actions = self._actions, []
+        links, self._noticed = self._noticed, {}
+        for link in links:
+            if not switchboard.read(batch, link):
+                self._noticed[link] = None
+        await core.settle(batch)
+        for action, future in actions:
+            try:
+                batch.after_commit.append(partial(_resolve, future, await action(batch), None))
+            except ParkettError as error:
+                batch.after_commit.append(partial(_resolve, future, None, error))
+        if is_last:
+            switchboard.log_everyone_out(batch, "shutdown: the venue is stopping")
+        elif batch.now.steady_us - self._last_tick_us >= _TICK_S * 500_000:
+            self._last_tick_us = batch.now.steady_us
+            switchboard.tick(batch)
+        await core.settle(batch)
+
+    async def _commit(self) -> None:
+        while True:
+            waiting = [await self._sealed.get()]
+            waiting += [self._sealed.get_nowait() for _ in range(self._sealed.qsize())]
+            batches = [each for each in waiting if each is not None]
+            records = [record for _, record in batches if record is not None]
+            if records:
+                await self._journal.append(batches[0][0].number, records)
+            for batch, _ in batches:
+                self._release(batch)
+            if waiting[-1] is None:
+                return
+
+    def _release(self, batch: Batch) -> None:
+        for link, output in batch.writes:
+            if output is None:
+                link.close()
+            elif isinstance(output, Stream):
+                link.write(output.chunks(self._journal, self._real_time))
+            else:
+                link.write(output)
+        for callback in batch.after_commit:
+            callback()
+
+
+def _resolve(future: asyncio.Future[T], result: T, error: Exception | None) -> None:
+    if future.done():  # the caller has gone
+        return
+    if error is None:
+        future.set_result(result)
+    else:
+        future.set_exception(error)

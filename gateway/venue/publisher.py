@@ -1,0 +1,135 @@
+"""Turns outcomes into journal entries, execution reports and drop copies."""
+
+from typing import Final
+
+import structlog
+
+from engine.events import (
+    Accepted,
+    Amended,
+    Cancelled,
+    CancelPending,
+    CancelReason,
+    Expired,
+    PhaseChanged,
+    Refused,
+    Traded,
+)
+from engine.orders import Side
+from gateway.fix.codec import Message, field
+from gateway.fix.timestamps import format_timestamp
+from gateway.journal.records import Outcome, Request, RequestKind
+from gateway.orders import reports
+from gateway.orders.requests import Directory
+from gateway.orders.tickets import CANCELLED, EXPIRED, FILLED, Ticket, Tickets
+from gateway.venue.batch import Batch
+from gateway.venue.channel import Channel
+
+log = structlog.get_logger()
+
+# A cancel that the member did not ask for says why.
+_CANCEL_TEXTS: Final = {
+    CancelReason.KILL: "killed: the kill function cancelled the order",
+    CancelReason.DISCONNECT: "disconnected: a non-persistent order ends with its connection",
+    CancelReason.HALT: "halted: a non-persistent order ends with a halt",
+    CancelReason.SUSPENSION: "suspended: a non-persistent order ends with a suspension",
+    CancelReason.RESTART: "restarted: a non-persistent order ends with a restart of the venue",
+}
+_ENDINGS: Final = {FILLED: "filled", CANCELLED: "cancelled", EXPIRED: "expired"}
+
+
+class Publisher:
+    def __init__(self, tickets: Tickets, directory: Directory) -> None:
+        self._tickets = tickets
+        self._directory = directory
+        self._owners: dict[str, tuple[Channel, str]] = {}
+        self._copies: dict[str, list[Channel]] = {}
+        self._time_us = 0
+        self._time = ""
+
+    def add_trader(self, channel: Channel, member: str) -> None:
+        self._owners[channel.comp_id] = (channel, member)
+
+    def add_drop_copy(self, channel: Channel, member: str) -> None:
+        self._copies.setdefault(member, []).append(channel)
+
+    def publish(self, batch: Batch, outcome: Outcome, message: Message | None) -> None:
+        """`message` is the request as it arrived, which a refusal echoes."""
+        batch.entries.append(outcome)
+        if outcome.time_us != self._time_us:
+            self._time_us, self._time = outcome.time_us, format_timestamp(outcome.time_us)
+        request = outcome.request
+        by_id = self._tickets.by_id
+        for event in outcome.events:
+            self._tickets.apply(event, request)
+            if type(event) is Accepted:
+                self._report(batch, by_id[event.order_id], "0")
+            elif type(event) is Cancelled:
+                self._cancelled(batch, by_id[event.order_id], event.reason)
+            elif type(event) is Traded:
+                self._traded(batch, outcome.symbol, event)
+            elif type(event) is Amended:
+                ticket = by_id[event.order_id]
+                self._report(batch, ticket, "5", reports.chained(ticket.cl_ord_id, ticket.previous_id))
+            elif type(event) is Expired:
+                self._report(batch, by_id[event.order_id], "C")
+            elif type(event) is CancelPending:
+                ticket = by_id[event.order_id]
+                ids = reports.chained(ticket.cancel_id, ticket.cl_ord_id) if ticket.cancel_id else ""
+                self._report(batch, ticket, "6", ids)
+            elif type(event) is PhaseChanged:
+                log.info("phase", symbol=outcome.symbol, phase=str(event.phase), venue_time=self._time)
+            elif type(event) is Refused and request is not None and message is not None:
+                self._refused(batch, request, message, event)
+
+    def _traded(self, batch: Batch, symbol: str, trade: Traded) -> None:
+        buy, sell = self._tickets.by_id[trade.buy_id], self._tickets.by_id[trade.sell_id]
+        for ticket in (sell, buy) if trade.aggressor is Side.SELL else (buy, sell):
+            liquidity = "" if trade.aggressor is None else "2" if ticket.terms.side is trade.aggressor else "1"
+            fill = reports.fill(f"{symbol}-{trade.number}", trade.price, trade.quantity, liquidity)
+            self._report(batch, ticket, "F", "", fill)
+            if ticket.cancel_id and not ticket.is_live:  # the auction left nothing for the pending cancel
+                ids = reports.chained(ticket.cancel_id, ticket.cl_ord_id)
+                body = reports.cancel_reject(ids, ticket, False, _too_late(ticket), self._time)
+                self._owners[ticket.session][0].send(batch, "9", body)
+
+    def _cancelled(self, batch: Batch, ticket: Ticket, reason: CancelReason) -> None:
+        requested = reason is CancelReason.REQUEST or bool(ticket.cancel_id)
+        ids = reports.chained(ticket.cl_ord_id, ticket.previous_id) if requested else ""
+        self._report(batch, ticket, "4", ids, field(58, _CANCEL_TEXTS.get(reason, "")))
+
+    def _refused(self, batch: Batch, request: Request, message: Message, refusal: Refused) -> None:
+        if request.kind is RequestKind.NEW:
+            self._send(batch, request.session, reports.order_reject(message, request.order_id, refusal, self._time))
+            return
+        # Only now, in the order of events, is it known what became of the order that the request names.
+        ticket = self._tickets.by_id.get(request.order_id)
+        if refusal.code != "duplicate_cl_ord_id":
+            if ticket is None:
+                refusal = unknown_order(message.get(41))
+            elif not ticket.is_live:
+                refusal = _too_late(ticket)
+        ids = reports.chained(request.cl_ord_id, message.get(41))
+        body = reports.cancel_reject(ids, ticket, request.kind is RequestKind.AMEND, refusal, self._time)
+        self._owners[request.session][0].send(batch, "9", body)
+
+    def _report(self, batch: Batch, ticket: Ticket, exec_type: str, ids: str = "", extra: str = "") -> None:
+        body = reports.execution(ticket, exec_type, self._directory.fields(ticket.symbol), self._time, ids, extra)
+        self._send(batch, ticket.session, body)
+
+    def _send(self, batch: Batch, session: str, body: str) -> None:
+        channel, member = self._owners[session]
+        channel.send(batch, "8", body)
+        copies = self._copies.get(member)
+        if copies is not None:
+            body += reports.copy_marks(member, session)
+            for copy in copies:
+                copy.send(batch, "8", body)
+
+
+def unknown_order(cl_ord_id: str) -> Refused:
+    return Refused("unknown_order", f"this session has no order {cl_ord_id}")
+
+
+def _too_late(ticket: Ticket) -> Refused:
+    return Refused("too_late", f"order {ticket.order_id} is already {_ENDINGS[ticket.status]}")

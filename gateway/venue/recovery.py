@@ -1,0 +1,66 @@
+"""Rebuilds a venue from its journal by applying what happened. Nothing is matched again."""
+
+from collections.abc import Callable
+
+from msgspec import DecodeError
+
+from engine.prices import format_price
+from gateway.errors import ParkettError
+from gateway.fix.session import Now
+from gateway.journal.interface import Journal, JournalError
+from gateway.journal.records import Entry, KillSwitched, OperatorAction, Outcome, Received, VenueDay, decode_commit
+from gateway.orders.tickets import Ticket
+from gateway.venue.venue import Venue
+
+
+async def recover(venue: Venue, journal: Journal, real_time: Callable[[], Now]) -> int:
+    """Returns the number of commits read."""
+    number = venue_time_us = 0
+    async for record in journal.scan():
+        number += 1
+        try:
+            commit = decode_commit(record)
+        except DecodeError as error:
+            raise JournalError(f"commit {number} of the journal cannot be read: {error}") from error
+        for position, entry in enumerate(commit.entries):
+            _apply(venue, entry, number, position, commit.real_time_us)
+        venue.router.last_id, venue_time_us = commit.last_id, commit.venue_time_us
+    for ticket in venue.tickets.by_id.values():
+        if ticket.is_live and (problem := _contradiction(venue, ticket)):
+            raise ParkettError(
+                f"the configuration contradicts the journal: order {ticket.order_id} is open, but {problem}; "
+                "restore the earlier setting until the order has ended"
+            )
+    venue.pipeline.next_commit = number + 1
+    venue.clock.resume(venue_time_us, real_time())
+    return number
+
+
+def _apply(venue: Venue, entry: Entry, number: int, position: int, real_time_us: int) -> None:
+    if isinstance(entry, Outcome):
+        venue.tickets.recover(entry)
+        task = venue.markets.tasks.get(entry.symbol)
+        if task is not None:
+            for event in entry.events:
+                task.instrument.apply(event)
+    elif isinstance(entry, VenueDay):
+        venue.start_day(entry.day)
+    elif isinstance(entry, KillSwitched):
+        venue.kills.apply(entry)
+    elif not isinstance(entry, OperatorAction) and (channel := venue.channels.get(entry.session)) is not None:
+        if isinstance(entry, Received):
+            channel.next_in, channel.last_heard_at_us = entry.next_in, real_time_us
+        else:
+            channel.history.apply(entry, number, position, real_time_us)
+
+
+def _contradiction(venue: Venue, ticket: Ticket) -> str:
+    task, trader = venue.markets.tasks.get(ticket.symbol), venue.router.traders.get(ticket.session)
+    if task is None:
+        return f"its instrument {ticket.symbol} is not listed"
+    if trader is None or trader.member != ticket.member:
+        return f"{ticket.session} is not a trading session of {ticket.member}"
+    price = ticket.terms.price
+    if price % task.instrument.listing.ticks.tick_at(price):
+        return f"its price {format_price(price)} is not on a tick of {ticket.symbol}"
+    return ""

@@ -1,0 +1,53 @@
+"""Streams stored messages from the journal to a client, a chunk at a time."""
+
+from collections.abc import AsyncIterator, Callable
+from dataclasses import dataclass
+
+from gateway.fix.codec import Encoder, unpack
+from gateway.fix.session import NEVER_RESENT, Now
+from gateway.journal.interface import Journal
+from gateway.journal.records import sent_messages
+from gateway.venue.history import Runs
+
+_CHUNK_MESSAGES = 256
+
+
+@dataclass(frozen=True)
+class Stream:
+    """`duplicate` marks a resend. Without it, these are missed reports going out under new numbers."""
+
+    encoder: Encoder
+    runs: Runs
+    begin: int
+    end: int
+    duplicate: bool
+    done: Callable[[], None]
+
+    async def chunks(self, journal: Journal, real_time: Callable[[], Now]) -> AsyncIterator[bytes]:
+        chunk: list[bytes] = []
+        now = real_time().timestamp
+        seq = self.begin
+        skipped_from = 0
+        for run in self.runs.between(self.begin, self.end):
+            messages = sent_messages(await journal.read(run.commit), run.position)
+            for raw in messages[run.skip : run.skip + run.length]:
+                msg_type, first_sent, body = unpack(raw)
+                if msg_type in NEVER_RESENT:
+                    skipped_from = skipped_from or seq
+                else:
+                    if skipped_from:
+                        chunk.append(self._gap_fill(skipped_from, seq, now))
+                        skipped_from = 0
+                    marks = f"43=Y\x01122={first_sent}\x01" if self.duplicate else ""
+                    chunk.append(self.encoder.encode(msg_type, seq, now, marks + body))
+                seq += 1
+                if seq % _CHUNK_MESSAGES == 0:
+                    yield b"".join(chunk)
+                    chunk, now = [], real_time().timestamp
+        if skipped_from:
+            chunk.append(self._gap_fill(skipped_from, seq, now))
+        yield b"".join(chunk)
+        self.done()
+
+    def _gap_fill(self, seq: int, next_seq: int, now: str) -> bytes:
+        return self.encoder.encode("4", seq, now, f"43=Y\x01122={now}\x01123=Y\x0136={next_seq}\x01")

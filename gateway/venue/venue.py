@@ -1,0 +1,119 @@
+"""Puts a venue together from its settings, and runs it."""
+
+import asyncio
+from collections.abc import Callable
+from datetime import date
+from fractions import Fraction
+
+from engine.commands import Restart
+from engine.timetable import SECOND_US, Timetable, to_us
+from gateway import resources
+from gateway.controls.kill import Kills
+from gateway.controls.throttle import Throttle
+from gateway.fix.dictionary import Dictionary
+from gateway.fix.session import Now
+from gateway.fix.validation import Validator
+from gateway.journal.interface import Journal
+from gateway.journal.records import Commit, VenueDay
+from gateway.orders.requests import Directory
+from gateway.orders.tickets import Tickets
+from gateway.settings.instruments import build_instruments
+from gateway.settings.venue import ClockSettings, Settings
+from gateway.venue.batch import Batch
+from gateway.venue.channel import Channel
+from gateway.venue.clock import Clock, ScaledClock, WallClock
+from gateway.venue.logon import Doorkeeper
+from gateway.venue.markets import Markets
+from gateway.venue.pipeline import Pipeline
+from gateway.venue.publisher import Publisher
+from gateway.venue.router import Router, Trader
+from gateway.venue.switchboard import Switchboard
+
+
+class Venue:
+    def __init__(self, settings: Settings, journal: Journal, real_time: Callable[[], Now]) -> None:
+        self.members = {member.id for member in settings.members}
+        self.pipeline = Pipeline(journal, real_time, settings.fix.max_unsent_bytes)
+        self.clock = _clock(settings.clock, real_time())
+        self.tickets = Tickets()
+        self.kills = Kills()
+        self.day: date | None = None
+        self._calendar = Timetable(settings.timezone)
+        self._day_ends_at_us = 0
+        self._has_started = False
+
+        directory = Directory()
+        for instrument in settings.instruments:
+            directory.add(instrument.symbol, instrument.isin, instrument.wkn)
+        publisher = Publisher(self.tickets, directory)
+        self.markets = Markets(build_instruments(settings), publisher)
+        self.router = Router(self.markets, publisher, self.tickets, directory, self.kills)
+        self.channels: dict[str, Channel] = {}
+        self._add_sessions(settings, publisher)
+        at = settings.fix.daily_reset_utc
+        reset_us = (at.hour * 3600 + at.minute * 60 + at.second) * SECOND_US
+        self.switchboard = Switchboard(Doorkeeper(settings.comp_id, self.channels, reset_us), self.router)
+
+    async def run(self) -> None:
+        """Until `pipeline.stop`, or a failure in any task."""
+        async with asyncio.TaskGroup() as group:
+            tasks = [group.create_task(task.run(), name=symbol) for symbol, task in self.markets.tasks.items()]
+            await self.pipeline.run(self, self.switchboard)
+            for task in tasks:
+                task.cancel()
+
+    async def begin_turn(self, batch: Batch) -> None:
+        now_us = self.clock.read(batch.now)
+        if not self._has_started:
+            self._has_started = True
+            self.markets.now_us = now_us
+            for symbol in self.markets.tasks:
+                self.markets.submit(batch, symbol, Restart())
+            await self.settle(batch)
+        await self.markets.run_until(batch, now_us)
+        if now_us >= self._day_ends_at_us:
+            today, _, self._day_ends_at_us = self._calendar.period_at(now_us)
+            if today != self.day:
+                batch.entries.append(VenueDay(today))
+                self.start_day(today)
+
+    def start_day(self, day: date) -> None:
+        self.day = day
+        self.tickets.start_day()
+
+    async def settle(self, batch: Batch) -> None:
+        await self.markets.settle(batch)
+
+    def commit_of(self, batch: Batch) -> Commit:
+        return Commit(batch.now.utc_us, self.markets.now_us, self.router.last_id, batch.entries)
+
+    def seconds_to_timer(self, now: Now) -> float:
+        timer_us = self.markets.next_timer_us()
+        return float("inf") if timer_us is None else self.clock.real_seconds(timer_us - self.clock.read(now))
+
+    def _add_sessions(self, settings: Settings, publisher: Publisher) -> None:
+        dictionary = Dictionary(resources.FIX44_DICTIONARY)
+        for session in settings.sessions:
+            channel = self.channels[session.comp_id] = Channel(
+                session.comp_id,
+                settings.comp_id,
+                session.begin_string,
+                Validator(dictionary, session.strict),
+                None if session.password is None else session.password.get_secret_value(),
+                session.reset_sequence,
+                self.pipeline.defer,
+            )
+            if session.role == "drop_copy":
+                publisher.add_drop_copy(channel, session.member)
+                continue
+            publisher.add_trader(channel, session.member)
+            blotter, throttle = self.tickets.blotter(session.comp_id), Throttle(session.orders_per_second)
+            trader = Trader(channel, session.member, blotter, throttle, session.cancel_on_disconnect)
+            self.router.traders[session.comp_id] = trader
+
+
+def _clock(settings: ClockSettings, now: Now) -> Clock:
+    if settings.mode == "wall":
+        return WallClock(now.utc_us)
+    start_us = now.utc_us if settings.start is None else to_us(settings.start)
+    return Clock(start_us) if settings.mode == "manual" else ScaledClock(start_us, Fraction(settings.speed))
