@@ -78,9 +78,9 @@ def _variables() -> dict[str, str | None]:
 
 
 def _with_rulebook(source: Path, name: str, table: Any) -> Any:
-    if not isinstance(table, dict) or not isinstance(table.get("rulebook"), str):
-        return table  # validation names what is wrong with it
-    choice = table["rulebook"]
+    choice = table.get("rulebook") if isinstance(table, dict) else None
+    if not isinstance(choice, str):
+        raise ParkettError(f'{source}: markets.{name}: rulebook is required, as in rulebook = "xtend"')
     shipped = {path.stem: path for path in resources.RULEBOOKS.glob("*.toml")}
     path = source.parent / choice if choice.endswith(".toml") else shipped.get(choice)
     if path is None:

@@ -1,0 +1,125 @@
+import json
+import re
+import socket
+
+import pytest
+
+from tests.support.outside import outside
+from tests.support.venues import parkett, write_config
+
+
+@pytest.fixture
+def run(spawn, tmp_path):
+    config = write_config(tmp_path)
+    venue = spawn("--config", config)
+    ports = {"PARKETT_FIX_PORT": str(venue.fix_port), "PARKETT_HTTP_PORT": str(venue.http_port)}
+
+    def run(line, *more, status=0):
+        result = parkett(*line.split(), *more, "--config", config, **ports)
+        assert result.returncode == status, result.stderr
+        assert "Traceback" not in result.stderr
+        return re.sub(r"[0-9a-f]{6}-\d+", "*", result.stdout if result.stdout else result.stderr).splitlines()
+
+    return run
+
+
+def test_trading_by_hand(run):
+    assert run("client buy TISZA 10 99 --id a --text", "two\x1blines") == [
+        r"accepted   buy 10 TISZA at 99 (two\x1blines)  [id a]"
+    ]
+    assert run("client amend a --price 100")[0].startswith("amended    buy 10 TISZA at 100")
+    assert run("client sell TISZA 4 --session BLUE1") == [
+        "accepted   sell 4 TISZA at market  [id *]",
+        "filled     sell 4 TISZA at 100, trade TISZA-1  [id *]",
+    ]
+    assert run("client orders") == [
+        "part fill  buy 4 TISZA at 100, 6 left, trade TISZA-1  [id *]  (while away)",
+        r"open       buy 10 TISZA at 100, 4 filled (two\x1blines)  [id *]",
+    ]
+    assert run("client cancel a")[0].startswith("cancelled  buy 10 TISZA at 100, 4 filled")
+    assert run("client cancel a", status=1)[0].startswith("refused    too_late: order 1 is already cancelled")
+    assert run("client cancel none", status=1)[0].startswith("parkett: this session has no order none")
+    assert len(run("client watch --session REDCOPY --seconds 0")) == 4
+
+
+def test_an_order_by_hand_outlasts_a_session_that_cancels_on_disconnect(run):
+    run("client buy TISZA 1 99 --session RED2")
+    assert run("client cancel-all --session RED2")[-1] == "done       orders cancelled: 1  [id *]"
+
+
+def test_the_operators_commands(run):
+    def admin(line):
+        return json.loads("".join(run(f"admin {line}")))
+
+    run("client buy TISZA 10 99")
+    assert admin("kill RED --reason drill")["cancelled_orders"] == 1
+    assert run("client buy TISZA 10 99", status=1)[-1].startswith("refused    killed: ")
+    assert admin("release RED")["killed"] is False
+    assert admin("halt RABA")["phase"] == "halted"
+    assert admin("clock --advance 600")["now"] == "2026-03-04T07:30:00+00:00"
+    assert [each["phase"] for each in admin("instruments")] == ["opening_auction", "continuous", "halted"]
+    assert run("admin uncross RABA", status=1) == ["parkett: phase: cannot uncross RABA while halted"]
+    assert run("admin kill RED --token wrong", status=1)[0].startswith("parkett: unauthorised: ")
+
+
+def test_a_failed_connection_is_explained(run):
+    assert run("client orders --password no", status=1)[0].endswith("Password(554) is wrong")
+    assert "hung up on the logon of NOBODY" in run("client orders --session NOBODY", status=1)[0]
+    with socket.socket() as unused:
+        unused.bind(("127.0.0.1", 0))
+        for command in ("client orders", "admin instruments"):
+            assert "cannot reach the venue" in run(command, "--port", unused.getsockname()[1], status=1)[0]
+
+
+FLOW = """\
+1.0,1,11,100,1000000,1
+1.1,1,12,50,1010000,-1
+1.2,2,11,30,1000000,1
+1.3,4,11,20,1000000,1
+1.4,5,0,9,1005000,1
+1.5,3,99,5,990000,1
+1.6,4,12,50,1010000,-1
+1.7,3,12,50,1010000,-1
+"""
+
+
+def test_replay_totals(run, tmp_path):
+    path = tmp_path / "TISZA_flow.csv"
+    path.write_text(FLOW)
+    assert run("replay --format lobster", path)[:-1] == [
+        "requests    6",
+        "trades      2",
+        "shares      70",
+        "turnover    7,050",
+        "last price  101",
+        "refused     1 too_late",
+    ]
+    assert json.loads("".join(run("admin instrument TISZA")))["bids"] == [["100", 50]]
+    assert "refused     4 unknown_instrument, 2 unknown_order" in run(
+        "replay --format lobster --symbol NOPE", path, status=1
+    )
+
+
+def test_a_paced_replay_stays_under_the_throttle(run, tmp_path):
+    path = tmp_path / "TISZA.csv"
+    path.write_text(FLOW)
+    assert "refused     1 too_late" in run("replay --format lobster --session RED2 --rate 5", path)
+
+
+def test_half_an_hour_of_nasdaq_flow(spawn, tmp_path):
+    """Liquibook and an independent naive book give these totals."""
+    flow = outside("PARKETT_EXTERNAL", "lobster", "AAPL_2012-06-21_0930-1000_message.csv")
+    config = outside("PARKETT_CASES", "venue.toml")
+    venue = spawn("--config", config, "--data-dir", tmp_path / "data", "--fix-port", 0, "--http-port", 0)
+    result = parkett("replay", "--format", "lobster", flow, "--config", config, "--port", venue.fix_port, "--json")
+    assert result.returncode == 0, result.stderr
+    totals = json.loads(result.stdout)
+    expected = {
+        "requests": 41_026,
+        "trades": 2_086,
+        "shares": 177_008,
+        "turnover": "103791665.90",
+        "last_price": "586.03",
+    }
+    assert {key: totals[key] for key in expected} == expected
+    assert "41026/41026" in result.stderr

@@ -1,0 +1,66 @@
+from decimal import Decimal
+from fractions import Fraction
+
+import pytest
+
+from engine import Accepted, OrderType, Validity
+from tests.engine.bench import BUY, SELL, Bench
+
+LIMITS = {"collar_pct": Decimal(50), "max_order_quantity": 999_999_999, "max_order_value": Decimal(9_900_000_000)}
+
+
+def answer(events):
+    return "accepted" if isinstance(events[0], Accepted) else f"{events[0].code}: {events[0].detail}"
+
+
+@pytest.mark.parametrize(
+    ("order", "expected"),
+    [
+        ((BUY, 10, 1003), "tick_size: 1003 is not a multiple of 5"),
+        ((BUY, 15, 1000), "lot_size: 15 is not a multiple of 10"),
+        ((BUY, 0, 1000), "quantity: 0 is not above 0"),
+        ((BUY, 10, 0), "price: 0 is not above 0"),
+        ((SELL, 10, -5), "price: -5 is not above 0"),
+        ((SELL, 10, 10**12), "price: 1000000000000 is not below 1000000000000"),
+        ((BUY, 10, 1500), "accepted"),
+        ((BUY, 10, 1505), "collar: 1505 is above 1500, 50% from the base price 1000"),
+        ((BUY, 10, 5), "accepted"),
+        ((SELL, 10, 500), "accepted"),
+        ((SELL, 10, 495), "collar: 495 is below 500, 50% from the base price 1000"),
+        ((SELL, 10, 9000), "accepted"),
+        ((BUY, 9_900_000, 1000), "accepted"),
+        ((BUY, 9_900_010, 1000), "max_value: HUF 9900010000 is above 9900000000"),
+        ((BUY, 9_900_010, None), "max_value: HUF 9900010000 is above 9900000000"),
+        ((BUY, 999_999_990, 5), "accepted"),
+        ((BUY, 1_000_000_000, 5), "max_quantity: 1000000000 is above 999999999"),
+    ],
+)
+def test_entry_limits(order, expected):
+    bench = Bench(reference=1000, tick=5, listing={"lot_size": 10}, **LIMITS)
+    assert answer(bench.enter(*order)) == expected
+    assert len(bench.queue(order[0])) == (expected == "accepted")
+
+
+def test_the_value_limit_converts_into_the_instruments_currency():
+    bench = Bench(listing={"currency": "EUR", "fx_rate": Fraction(400)}, **LIMITS)  # 9.9bn / 400 = 24.75m
+    assert answer(bench.buy(247_500, 100)) == "accepted"
+    assert answer(bench.buy(247_501, 100)) == "max_value: EUR 24750100 is above 24750000"
+
+
+def test_the_collar_stays_on_the_base_price_all_day():
+    bench = Bench(**LIMITS)
+    bench.buy(1, 140), bench.sell(1, 140)
+    assert answer(bench.buy(1, 151)).startswith("collar: 151 is above 150")
+
+
+def test_an_amendment_is_checked_as_an_entry_and_changes_nothing_when_refused():
+    bench = Bench(**LIMITS)
+    bench.buy(10, 100)
+    assert answer(bench.amend(1, BUY, 5, 151)).startswith("collar")
+    assert bench.queue(BUY) == [(1, 10)]
+
+
+def test_a_rulebook_can_withhold_types_and_validities():
+    bench = Bench(order_types=frozenset({OrderType.LIMIT}), validities=frozenset({Validity.DAY}))
+    assert answer(bench.buy(1)) == "order_type: DUNA takes no market orders"
+    assert answer(bench.buy(1, 100, "fok")) == "validity: DUNA takes no fok orders"

@@ -1,0 +1,99 @@
+import pytest
+import simplefix
+from hypothesis import given
+from hypothesis import strategies as st
+
+from gateway.fix.codec import Decoder, Encoder, Garbled, checksum, unpack
+from gateway.fix.timestamps import format_timestamp, parse_timestamp
+from tests.support.wire import encode
+
+FIRST, SECOND = encode([(35, 0), (34, 1)]), encode([(35, 0), (34, 2)])
+
+
+def decode(data, step):
+    decoder, found = Decoder(), []
+    for start in range(0, len(data), step):
+        decoder.feed(data[start : start + step])
+        found += iter(decoder.next, None)
+    return found
+
+
+VALUES = st.binary(min_size=1, max_size=300).filter(lambda value: b"\x01" not in value)
+FIELDS = st.lists(st.tuples(st.sampled_from([1, 11, 44, 58, 448, 9001, 30625]), VALUES), max_size=8)
+
+
+@given(FIELDS, st.binary(min_size=1, max_size=40), st.integers(1, 50))
+def test_we_read_what_simplefix_writes(fields, data, step):
+    message = simplefix.FixMessage()
+    for tag, value in [(8, "FIX.4.4"), (35, "D"), *fields]:
+        message.append_pair(tag, value)
+    message.append_data(354, 355, data)
+    first, second = decode(message.encode() * 2, step)
+    for found in (first, second):
+        pairs = [(tag, value.encode("latin-1")) for tag, value in zip(found.tags, found.values, strict=True)]
+        assert pairs[3:-1] == [*fields, (354, b"%d" % len(data)), (355, data)]
+
+
+@given(FIELDS, st.integers(1, 10**9))
+def test_we_write_what_simplefix_writes(fields, seq):
+    body = "".join(f"{tag}={value.decode('latin-1')}\x01" for tag, value in fields)
+    message = simplefix.FixMessage()
+    for tag, value in [(8, "FIX.4.4"), (35, "8"), (34, seq), (49, "US"), (56, "THEM"), (52, "T"), *fields]:
+        message.append_pair(tag, value)
+    raw = Encoder("FIX.4.4", "US", "THEM").encode("8", seq, "T", body)
+    assert raw == message.encode()
+    assert unpack(raw) == ("8", "T", body)
+
+
+@pytest.mark.parametrize("length", [0, 1, 255, 256, 257, 5000])
+def test_the_checksum_holds_for_long_runs_of_high_bytes(length):
+    assert checksum(b"\xff" * length) == 255 * length % 256
+
+
+@pytest.mark.parametrize("step", [1, 2, 7, 1000])
+def test_a_data_field_is_read_by_its_length(step):
+    (message,) = decode(encode([(35, "A"), (95, 9), (96, b"a\x0110=123\x01"), (108, 30)]), step)
+    assert (message.get(96), message.get(108)) == ("a\x0110=123\x01", "30")
+
+
+@pytest.mark.parametrize("step", [1, 1000])
+@pytest.mark.parametrize(
+    "garbage",
+    [
+        b"8=FIX.4.4\x019=1X4\x0135=0\x0110=000\x01",
+        b"8=FIX.4.4\x019=3\x0135=0\x0134=9\x0110=000\x01",
+        b"8=FIX.4.4\x0135=0\x019=5\x0110=000\x01",
+        b"8=FIX.4",
+        b"8=FIX" + b"x" * 100,
+        FIRST[:-4] + b"999\x01",
+        encode([(34, 1), (35, 0)]),
+        encode([(35, 0), ("4x", 1)]),
+    ],
+)
+def test_a_garbled_message_is_skipped_and_the_next_is_read(garbage, step):
+    first, skipped, second = decode(FIRST + garbage + SECOND, step)
+    assert (first.raw, type(skipped), skipped.fatal, second.raw) == (FIRST, Garbled, False, SECOND)
+
+
+def test_an_oversized_message_is_refused_before_its_body_arrives():
+    (found,) = decode(b"8=FIX.4.4\x019=65537\x01", 100)
+    assert (found.fatal, found.reason) == (True, "message_too_large: BodyLength 65537 is above 65536")
+
+
+def test_secrets_are_masked_in_a_message_that_still_parses():
+    (message,) = decode(encode([(35, "A"), (95, 6), (96, "hidden"), (554, "hidden"), (925, "hidden")]), 100)
+    assert message.masked() == encode([(35, "A"), (95, 3), (96, "***"), (554, "***"), (925, "***")])
+
+
+@pytest.mark.parametrize(
+    ("text", "time_us"),
+    [("19700102-00:00:01", 86_401_000_000), ("19700101-00:00:00.5", 500_000), ("19700101-00:00:00.123456789", 123_456),
+     ("19700101-00:00:60", 60_000_000), ("19700230-00:00:00", None), ("19700101-24:00:00", None), ("19700101", None),
+     ("00000101-00:00:00", None), ("19700101-00:00:00.", None)],
+)  # fmt: skip
+def test_timestamps_are_read(text, time_us):
+    assert parse_timestamp(text) == time_us
+
+
+def test_timestamps_are_written_to_the_millisecond():
+    assert format_timestamp(86_401_007_999) == "19700102-00:00:01.007"

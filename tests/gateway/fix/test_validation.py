@@ -1,0 +1,70 @@
+import sys
+from pathlib import Path
+
+import pytest
+
+from gateway import resources
+from gateway.fix.codec import parse
+from gateway.fix.dictionary import Dictionary
+from gateway.fix.validation import Validator
+from tests.support.wire import encode
+
+OURS = Dictionary(resources.FIX44_DICTIONARY)
+STOCK = Dictionary(Path(sys.prefix, "share/quickfix/FIX44.xml"))
+HEADER = "34=2|49=A|56=B|52=20260304-10:00:00"
+ORDER = "11=x|55=DUNA|54=1|38=10|40=2|44=5|60=20260304-10:00:00"
+
+
+def verdict(text, dictionary=OURS, strict=False):
+    message = parse(encode([field.split("=", 1) for field in text.split("|")]))
+    violation = Validator(dictionary, strict).check(message)
+    return violation and (violation.reason, violation.tag)
+
+
+@pytest.mark.parametrize("dictionary", [OURS, STOCK], ids=["ours", "stock"])
+@pytest.mark.parametrize("strict", [False, True])
+@pytest.mark.parametrize(
+    ("old", "new", "expected"),
+    [
+        ("44=5", "44=0005.500|453=2|448=a|447=D|452=3|802=1|523=z|803=1|448=b|447=D|452=012|58=ok", None),
+        ("44=5", "44=5|453=0", None),
+        ("11=x|", "", (1, 11)),
+        ("56=B|", "", (1, 56)),
+        ("44=5", "44=", (4, 44)),
+        ("40=2", "40=w", (5, 40)),
+        ("40=2", "40=22", (6, 40)),
+        ("38=10", "38=+10", (6, 38)),
+        ("38=10", "38=1e3", (6, 38)),
+        ("38=10", "38=" + "9" * 5000, (6, 38)),
+        ("60=20260304-10:00:00", "60=20260304", (6, 60)),
+        ("35=D", "35=ZZ", (11, None)),
+        ("44=5", "44=5|44=6", (13, 44)),
+        ("44=5", "44=5|50=desk", (14, 50)),
+        ("44=5", "44=5|0=x", (0, 0)),
+        ("44=5", "44=5|453=1|447=D|448=a", (15, 447)),
+        ("44=5", "44=5|453=2|448=a", (16, 453)),
+        ("44=5", "44=5|453=1|448=a|448=b", (16, 453)),
+    ],
+)
+def test_each_fault_has_its_reject_reason(old, new, expected, strict, dictionary):
+    assert verdict(f"35=D|{HEADER}|{ORDER}".replace(old, new), dictionary, strict) == expected
+
+
+@pytest.mark.parametrize(
+    ("extra", "when_strict"),
+    [("9001=x", (0, 9001)), ("112=x", (2, 112)), ("78=2|79=a|79=b", (0, 78)), ("453=2|448=a|2376=24|448=b", (16, 453))],
+)
+def test_only_a_strict_session_minds_tags_that_the_venue_has_no_use_for(extra, when_strict):
+    assert verdict(f"35=D|{HEADER}|{ORDER}|{extra}") is None
+    assert verdict(f"35=D|{HEADER}|{ORDER}|{extra}", strict=True) == when_strict
+
+
+def test_our_dictionary_is_a_subset_of_the_stock_one():
+    for tag, field in OURS.fields.items():
+        stock = STOCK.fields[tag]
+        assert (field.name, field.type) == (stock.name, stock.type)
+        assert set(field.values) <= set(stock.values)
+    assert set(OURS.fields[35].values) == set(STOCK.fields[35].values)
+    for msg_type, layout in OURS.messages.items():
+        assert set(layout.tags) <= set(STOCK.messages[msg_type].tags)
+        assert set(layout.required) == set(STOCK.messages[msg_type].required)

@@ -1,0 +1,123 @@
+"""A real QuickFIX initiator, which validates everything it receives against the stock FIX44.xml."""
+
+import queue
+import sys
+import threading
+from datetime import UTC, datetime
+from pathlib import Path
+
+import quickfix
+
+SETTINGS = """
+[DEFAULT]
+ConnectionType=initiator
+BeginString=FIX.4.4
+TargetCompID=PARKETT
+SocketConnectHost=127.0.0.1
+SocketConnectPort={port}
+SocketNodelay=Y
+HeartBtInt=30
+ReconnectInterval=1
+StartTime={session_start}
+EndTime={session_start}
+UseDataDictionary=Y
+DataDictionary={dictionary}
+FileStorePath={folder}
+FileLogPath={folder}
+
+[SESSION]
+SenderCompID={comp_id}
+"""
+WAIT_S = 30
+
+
+def parse(text):
+    return {int(tag): value for tag, _, value in (each.partition("=") for each in reversed(text.split("\x01")[:-1]))}
+
+
+class Initiator(quickfix.Application):
+    def __init__(self, comp_id, folder):
+        super().__init__()
+        self.comp_id = comp_id
+        self.received = []  # every application message that passed validation
+        self._folder = folder
+        self._inbox = queue.Queue()
+        self._logged_on = threading.Event()
+        self._engine = None
+        self._markers = 0
+
+    def connect(self, port, session_start):
+        """Sequence numbers carry on from the store in the folder."""
+        path = self._folder / f"{self.comp_id}.cfg"
+        dictionary = Path(sys.prefix, "share/quickfix/FIX44.xml")
+        values = {"port": port, "dictionary": dictionary, "folder": self._folder, "comp_id": self.comp_id}
+        path.write_text(SETTINGS.format(session_start=session_start, **values))
+        self._logged_on.clear()
+        self._settings = quickfix.SessionSettings(str(path))
+        self._store, self._log = quickfix.FileStoreFactory(self._settings), quickfix.FileLogFactory(self._settings)
+        self._engine = quickfix.SocketInitiator(self, self._store, self._settings, self._log)
+        self._engine.start()
+        assert self._logged_on.wait(WAIT_S)
+
+    def disconnect(self):
+        if self._engine is not None:
+            self._engine.stop()
+            self._engine = None
+
+    def send(self, msg_type, fields):
+        message = quickfix.Message()
+        message.getHeader().setField(35, msg_type)
+        for tag, value in fields.items():
+            if value is not None:
+                message.setField(tag, str(value))
+        assert quickfix.Session.sendToTarget(message, quickfix.SessionID("FIX.4.4", self.comp_id, "PARKETT"))
+
+    def request(self, msg_type, cl_ord_id, fields):
+        self.send(msg_type, {11: cl_ord_id, 60: datetime.now(UTC).strftime("%Y%m%d-%H:%M:%S")} | fields)
+
+    def order(self, cl_ord_id, side, quantity, price=None, fields=None, msg_type="D"):
+        terms = {21: 1, 55: "DUNA", 54: side, 38: quantity, 40: 1 if price is None else 2, 44: price}
+        self.request(msg_type, cl_ord_id, terms | (fields or {}))
+
+    def take(self, count):
+        return [self._inbox.get(timeout=WAIT_S) for _ in range(count)]
+
+    def replies(self):
+        self._markers += 1
+        self.send("1", {112: f"sync-{self._markers}"})
+        found = []
+        while (message := self._inbox.get(timeout=WAIT_S)).get(112) != f"sync-{self._markers}":
+            found.append(message)
+        return found
+
+    def traffic(self):
+        """Both directions, as QuickFIX logged them."""
+        log = self._folder / f"FIX.4.4-{self.comp_id}-PARKETT.messages.current.log"
+        return [parse(line.partition(" : ")[2]) for line in log.read_text().splitlines()]
+
+    # QuickFIX's callbacks, on its own thread.
+
+    def onCreate(self, session_id):
+        pass
+
+    def onLogon(self, session_id):
+        self._logged_on.set()
+
+    def onLogout(self, session_id):
+        pass
+
+    def toAdmin(self, message, session_id):
+        if message.getHeader().getField(35) == "A":
+            message.setField(554, f"pw-{self.comp_id}")
+
+    def toApp(self, message, session_id):
+        pass
+
+    def fromAdmin(self, message, session_id):
+        fields = parse(message.toString())
+        if fields[35] == "0" and 112 in fields:
+            self._inbox.put(fields)
+
+    def fromApp(self, message, session_id):
+        self.received.append(parse(message.toString()))
+        self._inbox.put(self.received[-1])
