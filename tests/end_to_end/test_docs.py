@@ -1,0 +1,56 @@
+"""The manual's examples do what it says."""
+
+import re
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from pydantic import BaseModel
+
+from gateway.settings import venue as models
+from gateway.settings.loader import load_settings
+from gateway.settings.rulebook import MarketSettings
+from tests.support.venues import parkett
+
+ROOT = Path(__file__).parents[2]
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
+
+
+@pytest.fixture
+def demo(spawn):
+    return spawn("--fix-port", 0, "--http-port", 0)
+
+
+def test_the_readme_leads_to_a_first_fill(demo):
+    steps = re.findall(r"^\$ parkett (.*)\n((?:[^$].*\n)*)", blocks("README.md", "console")[0], re.MULTILINE)
+    assert "filled" in steps[-1][1]
+    for command, shown in steps:
+        assert parkett(*shlex.split(command), PARKETT_FIX_PORT=str(demo.fix_port)).stdout == shown
+
+
+def test_the_python_examples_print_what_their_comments_say(demo, tmp_path):
+    examples = blocks("docs/python.md", "python")
+    assert examples
+    for example in examples:
+        program = example.replace("9878", str(demo.fix_port))
+        printed = subprocess.check_output([sys.executable, "-c", program], text=True, cwd=tmp_path)
+        assert printed.splitlines() == re.findall(r"  # (.*)", example)
+
+
+def test_the_example_configuration_loads(tmp_path):
+    (tmp_path / "venue.toml").write_text(blocks("docs/configuration.md", "toml")[0])
+    assert load_settings(tmp_path / "venue.toml").markets["MAIN"].dynamic_corridor_pct == 5
+
+
+def test_every_setting_is_documented():
+    tables = [each for each in vars(models).values() if isinstance(each, type) and issubclass(each, BaseModel)]
+    assert MarketSettings in tables
+    documented = set(
+        re.findall(r"\w+", " ".join(re.findall(r"`[^`\n]+`", (ROOT / "docs/configuration.md").read_text())))
+    )
+    assert {key for table in tables for key in table.model_fields} - documented == set()
