@@ -21,17 +21,21 @@ class EntryChecks:
         # In the instrument's own currency, so that no order needs converting (P24 4).
         self._max_value = None if limit is None else int(Fraction(limit) * SCALE / listing.fx_rate)
 
-    def refusal(self, terms: Terms) -> Refused | None:
+    def refusal(self, terms: Terms, is_new: bool) -> Refused | None:
         """Why an order may not enter, or be amended to these terms; None if it may."""
         return (
-            self._phase(terms) or self._kind(terms) or self._quantity(terms) or self._price(terms) or self._value(terms)
+            self._phase(terms, is_new)
+            or self._kind(terms)
+            or self._quantity(terms)
+            or self._price(terms)
+            or self._value(terms)
         )
 
-    def _phase(self, terms: Terms) -> Refused | None:
+    def _phase(self, terms: Terms, is_new: bool) -> Refused | None:
         state = self._state
         if not state.rules.entry:
             return Refused("phase", f"{self._listing.symbol} takes no orders or amendments while {state.phase}")
-        if terms.validity is Validity.DAY and not state.rules.day_orders:  # XB 15.3.12
+        if is_new and terms.validity is Validity.DAY and not state.rules.day_orders:  # XB 15.3.10, 15.3.12
             return Refused("phase", f"{self._listing.symbol} takes no day orders in {state.phase}")
         return None
 

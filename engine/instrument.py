@@ -94,7 +94,7 @@ class Instrument:
 
     def _enter(self, command: Enter, now_us: int) -> None:
         state = self._state
-        refusal = self._checks.refusal(command.terms)
+        refusal = self._checks.refusal(command.terms, is_new=True)
         if command.order_id in state.book.orders:
             refusal = Refused("duplicate_order", f"order {command.order_id} is already open")
         if refusal is not None:
@@ -110,7 +110,7 @@ class Instrument:
             state.record(_unknown(order_id))
             return
         old = order.terms
-        refusal = _unchangeable(old, terms) or self._checks.refusal(terms)
+        refusal = _unchangeable(old, terms) or self._checks.refusal(terms, is_new=False)
         if refusal is not None:
             state.record(refusal)
         elif terms.quantity <= order.filled:

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import structlog
 import uvicorn
 
+from engine.timetable import from_us
 from gateway.admin.api import create_app
 from gateway.errors import ParkettError
 from gateway.fix.session import Now
@@ -53,6 +54,7 @@ async def serve(
         venue = Venue(settings, journal, real_time)
         commits = await recover(venue, journal, real_time)
         log.info("journal_opened", data_dir=str(settings.data_dir), commits=commits, durability=settings.durability)
+        log.info("clock", mode=venue.clock.mode, now=from_us(venue.clock.read(real_time())).isoformat())
         for session in settings.sessions:
             if session.password is None:
                 log.warning("no_password", session=session.comp_id, reason="anyone who can connect can log on")

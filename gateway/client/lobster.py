@@ -52,7 +52,7 @@ def _rows(path: Path) -> list[tuple[int, list[int]]]:
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     try:
         for record in reader:
-            cells = [cell.strip() for cell in record]
+            cells = [cell.strip().removesuffix(".0") for cell in record]  # as pandas writes a whole number
             if not any(cells) or (not rows and not any(cell.isdigit() for cell in cells[1:])):
                 continue  # an empty row, or a title or header before the first event
             if len(cells) < len(_COLUMNS):

@@ -19,11 +19,12 @@ class Clock:
 
     mode = "manual"
 
-    def __init__(self, start_us: int) -> None:
+    def __init__(self, start_us: int = 0) -> None:
         self.now_us = start_us
 
     def resume(self, journalled_us: int, real: Now) -> None:
-        self.now_us = max(self.now_us, journalled_us)
+        """Call once, before the first `read`. With neither a start nor a journal, the clock starts at real time."""
+        self.now_us = max(self.now_us, journalled_us) or real.utc_us
 
     def read(self, real: Now) -> int:
         return self.now_us

@@ -30,6 +30,7 @@ class Link(asyncio.Protocol):
         self._closing = False
         self._outbox: deque[bytes | AsyncIterator[bytes]] = deque()  # a stream, and what waits behind it
         self._outbox_bytes = 0
+        self._burst_bytes = 0
         self._writable = asyncio.Event()
         self._drain_task: asyncio.Task[None] | None = None
         self._linger: asyncio.TimerHandle | None = None
@@ -81,7 +82,10 @@ class Link(asyncio.Protocol):
         if self._transport.is_closing():
             return
         unsent = self._transport.get_write_buffer_size() + self._outbox_bytes
-        if unsent > self._max_unsent_bytes:
+        # One burst, such as the reports of a mass cancel, does not count against a client however large it is.
+        allowance = self._max_unsent_bytes + self._burst_bytes
+        self._burst_bytes = max(self._burst_bytes if unsent else 0, _weight(output))
+        if unsent > allowance:
             log.warning("slow_reader", peer=self.peer, unsent_bytes=unsent)
             self.abort()
         elif isinstance(output, bytes) and not self._outbox:

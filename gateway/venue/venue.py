@@ -34,7 +34,7 @@ class Venue:
     def __init__(self, settings: Settings, journal: Journal, real_time: Callable[[], Now]) -> None:
         self.members = {member.id for member in settings.members}
         self.pipeline = Pipeline(journal, real_time, settings.fix.max_unsent_bytes)
-        self.clock = _clock(settings.clock, real_time())
+        self.clock = _clock(settings.clock)
         self.tickets = Tickets()
         self.kills = Kills()
         self.day: date | None = None
@@ -112,8 +112,8 @@ class Venue:
             self.router.traders[session.comp_id] = trader
 
 
-def _clock(settings: ClockSettings, now: Now) -> Clock:
+def _clock(settings: ClockSettings) -> Clock:
     if settings.mode == "wall":
-        return WallClock(now.utc_us)
-    start_us = now.utc_us if settings.start is None else to_us(settings.start)
+        return WallClock()
+    start_us = 0 if settings.start is None else to_us(settings.start)
     return Clock(start_us) if settings.mode == "manual" else ScaledClock(start_us, Fraction(settings.speed))

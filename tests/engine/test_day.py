@@ -67,11 +67,12 @@ def test_outside_continuous_trading_nothing_matches_and_an_ioc_or_fok_lapses(sta
     assert (bench.instrument.indicative() is None) == (start == "08:20")
 
 
-def test_post_trading_takes_cancels_but_no_day_orders_and_the_close_expires_the_rest():
+def test_post_trading_takes_changes_but_no_new_day_orders_and_the_close_expires_the_rest():
     bench = Bench()
     bench.buy(5, 99), bench.buy(6, 98), bench.until("17:16")
     assert bench.buy(1, 99) == [Refused("phase", "DUNA takes no day orders in post_trading")]
-    assert bench.cancel(1) == [Cancelled(1, 5, CancelReason.REQUEST)]
+    bench.amend(1, BUY, 4, 99)
+    assert bench.cancel(1) == [Cancelled(1, 4, CancelReason.REQUEST)]
     assert bench.until("17:20")[1:] == [Expired(2, 6), DayEnded(WEDNESDAY)]
     assert bench.buy(1, 99) == [Refused("phase", "DUNA takes no orders or amendments while closed")]
 

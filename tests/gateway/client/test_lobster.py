@@ -17,6 +17,7 @@ PRICE = Decimal("585.33")
         ("Apple, June\nTime,Type,ID,Size,Price,Direction\n" + FLOW).encode("utf-8-sig"),
         FLOW.replace(",", ";").replace(".", ",").encode(),
         FLOW.replace(",", "\t").encode(),
+        FLOW.replace(",7,", ",7.0,").encode(),
     ],
 )
 def test_events_become_requests(tmp_path, data):

@@ -30,6 +30,12 @@ def test_a_scaled_clock_runs_from_its_start_and_goes_on_after_a_restart(start):
     assert start(SCALED).get("clock")["now"] == "2026-03-04T07:30:00+00:00"
 
 
+def test_a_manual_clock_with_no_start_begins_now_and_stands_still_through_a_restart(start):
+    no_start = ("start = 2026-03-04T08:20:00+01:00", "")
+    start(no_start).wait(3600)
+    assert start(no_start).get("clock")["now"] == "2026-03-04T12:00:00+00:00"
+
+
 def test_the_wall_clock_follows_real_time_but_never_back(start):
     venue = start(WALL)
     venue.wait(4 * 3600)

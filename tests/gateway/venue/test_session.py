@@ -168,6 +168,26 @@ def test_a_client_that_stops_reading_is_dropped_and_can_resend_later(start):
     assert table([back.read() for _ in range(3)], 35, 11) == [("2", None), ("8", "o0"), ("8", "o1")]
 
 
+def test_one_large_burst_does_not_drop_a_client(start):
+    venue = start(("[fix]", "[fix]\nmax_unsent_bytes = 65536"))
+    red = venue.logon("RED1")
+
+    def skip_replies():
+        red.send("1", {112: "end"})
+        venue.wait(0)
+        received = bytearray()
+        while b"112=end" not in received[-50:]:
+            received += red.socket.recv(1 << 20) or pytest.fail("dropped")
+        return received
+
+    for number in range(8000):
+        red.order(f"o{number}", BUY, 1, 99, fields={58: "x" * 1000})
+        if number % 50 == 49:
+            skip_replies()
+    venue.advance(86_400)  # 10 MB of expiries, more than the kernel buffers
+    assert skip_replies().count(b"\x01150=C\x01") == 8000
+
+
 @pytest.mark.parametrize("seed", range(4))
 def test_no_mangled_message_harms_the_venue_or_another_session(venue, blue, seed):
     random = Random(seed)
