@@ -1,0 +1,3 @@
+from tests.support.outside import need_quickfix
+
+need_quickfix()

@@ -1,12 +1,12 @@
 """A real QuickFIX initiator, which validates everything it receives against the stock FIX44.xml."""
 
 import queue
-import sys
 import threading
 from datetime import UTC, datetime
-from pathlib import Path
 
 import quickfix
+
+from tests.support.outside import STOCK_FIX44
 
 SETTINGS = """
 [DEFAULT]
@@ -49,8 +49,7 @@ class Initiator(quickfix.Application):
     def connect(self, port, session_start):
         """Sequence numbers carry on from the store in the folder."""
         path = self._folder / f"{self.comp_id}.cfg"
-        dictionary = Path(sys.prefix, "share/quickfix/FIX44.xml")
-        values = {"port": port, "dictionary": dictionary, "folder": self._folder, "comp_id": self.comp_id}
+        values = {"port": port, "dictionary": STOCK_FIX44, "folder": self._folder, "comp_id": self.comp_id}
         path.write_text(SETTINGS.format(session_start=session_start, **values))
         self._logged_on.clear()
         self._settings = quickfix.SessionSettings(str(path))

@@ -4,7 +4,6 @@ import asyncio
 import contextlib
 import os
 import re
-import sys
 from datetime import UTC, datetime
 from functools import partial
 from pathlib import Path
@@ -22,9 +21,9 @@ from gateway.venue.channel import Channel
 from gateway.venue.logon import Doorkeeper
 from gateway.venue.pipeline import Pipeline
 from gateway.venue.switchboard import Switchboard
-from tests.support.outside import outside
+from tests.support.outside import STOCK_FIX44, outside
 
-STOCK = Dictionary(Path(sys.prefix, "share/quickfix/FIX44.xml"))
+STOCK = Dictionary(STOCK_FIX44)
 SCRIPTS = sorted(path.name for path in Path(os.environ.get("PARKETT_EXTERNAL", "/"), "quickfix/fix44").glob("*.def"))
 FREE_TAGS = {"9", "10", "58"}  # Text is ours, and so are the length and checksum that follow from it
 TIME_TAGS = {"52", "60", "122"}

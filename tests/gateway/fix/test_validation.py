@@ -1,18 +1,26 @@
-import sys
-from pathlib import Path
-
 import pytest
 
 from gateway import resources
 from gateway.fix.codec import parse
 from gateway.fix.dictionary import Dictionary
 from gateway.fix.validation import Validator
+from tests.support.outside import STOCK_FIX44, need_quickfix
 from tests.support.wire import encode
 
 OURS = Dictionary(resources.FIX44_DICTIONARY)
-STOCK = Dictionary(Path(sys.prefix, "share/quickfix/FIX44.xml"))
 HEADER = "34=2|49=A|56=B|52=20260304-10:00:00"
 ORDER = "11=x|55=DUNA|54=1|38=10|40=2|44=5|60=20260304-10:00:00"
+
+
+@pytest.fixture(scope="module")
+def stock():
+    need_quickfix()
+    return Dictionary(STOCK_FIX44)
+
+
+@pytest.fixture(params=["ours", "stock"])
+def dictionary(request):
+    return OURS if request.param == "ours" else request.getfixturevalue("stock")
 
 
 def verdict(text, dictionary=OURS, strict=False):
@@ -21,7 +29,6 @@ def verdict(text, dictionary=OURS, strict=False):
     return violation and (violation.reason, violation.tag)
 
 
-@pytest.mark.parametrize("dictionary", [OURS, STOCK], ids=["ours", "stock"])
 @pytest.mark.parametrize("strict", [False, True])
 @pytest.mark.parametrize(
     ("old", "new", "expected"),
@@ -59,12 +66,12 @@ def test_only_a_strict_session_minds_tags_that_the_venue_has_no_use_for(extra, w
     assert verdict(f"35=D|{HEADER}|{ORDER}|{extra}", strict=True) == when_strict
 
 
-def test_our_dictionary_is_a_subset_of_the_stock_one():
+def test_our_dictionary_is_a_subset_of_the_stock_one(stock):
     for tag, field in OURS.fields.items():
-        stock = STOCK.fields[tag]
-        assert (field.name, field.type) == (stock.name, stock.type)
-        assert set(field.values) <= set(stock.values)
-    assert set(OURS.fields[35].values) == set(STOCK.fields[35].values)
+        theirs = stock.fields[tag]
+        assert (field.name, field.type) == (theirs.name, theirs.type)
+        assert set(field.values) <= set(theirs.values)
+    assert set(OURS.fields[35].values) == set(stock.fields[35].values)
     for msg_type, layout in OURS.messages.items():
-        assert set(layout.tags) <= set(STOCK.messages[msg_type].tags)
-        assert set(layout.required) == set(STOCK.messages[msg_type].required)
+        assert set(layout.tags) <= set(stock.messages[msg_type].tags)
+        assert set(layout.required) == set(stock.messages[msg_type].required)
