@@ -58,5 +58,8 @@ class Doorkeeper:
         boundary_us = now.utc_us - (now.utc_us - self._daily_reset_us) % _DAY_US
         if channel.reset_policy != "daily" or channel.history.reset_at_us >= boundary_us:
             return False
-        # A client that stayed connected through the boundary may not have reset its own numbers.
-        return channel.last_heard_at_us < boundary_us or int(logon.get(34)) == 1
+        # A client that goes on with yesterday's numbers keeps them. Asked to resend from 1, it would enter
+        # yesterday's orders again. A number a little above 1 is a client that has reset, and failed to log on since.
+        seq = int(logon.get(34))
+        is_first_today = channel.last_heard_at_us < boundary_us
+        return seq == 1 or channel.next_in == 1 or (is_first_today and seq < channel.next_in)

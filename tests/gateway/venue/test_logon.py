@@ -125,3 +125,19 @@ def test_other_reset_policies(start, policy, wait_s, seq):
     venue.logon("RED1").logout()
     venue.wait(wait_s)
     assert pick(venue.connect("RED1", seq).logon(), 35, 34) == ("A", str(seq))
+
+
+def test_a_client_that_has_not_reset_is_never_asked_to_resend_yesterday(venue, red):
+    red.order("a", BUY, 1, 99), red.logout()
+    venue.wait(DAY_S)
+    back = venue.connect("RED1", red.seq)
+    assert (back.logon()[34], back.replies()) == ("4", [])
+    back.logout()
+    assert "too low" in venue.connect("RED1", 2).logon()[58]
+
+
+def test_a_client_that_has_reset_and_lost_its_first_logon_is_reset_too(venue, red):
+    red.replies(), red.logout()
+    venue.wait(DAY_S)
+    back = venue.connect("RED1", 2)
+    assert table([back.logon(), back.read()], 35, 34, 7) == [("A", "1", None), ("2", "2", "1")]
