@@ -38,8 +38,12 @@ class TradingDay:
         if not state.rules.call or self._call_is_overtaken(period):
             self._arrive(period, now_us)
         elif 0 < state.ends_at_us <= now_us:
-            self._end_call(now_us)
+            if state.auction is period.phase:  # a restart has moved this auction's end to later
+                self._arrive(period, now_us)
+            else:
+                self._end_call(now_us)
         self.end_extension_if_uncrossed(now_us)
+        assert self.wake_at_us() > now_us, "a timer that stays due would run for ever"
 
     def interrupt(self, now_us: int) -> None:
         """Start a volatility interruption, or extend a scheduled auction by one (XB 16.12, 16.30)."""
@@ -98,7 +102,7 @@ class TradingDay:
     def _arrive(self, period: Period, now_us: int) -> None:
         """Enter the scheduled phase, or the one that leads to it."""
         phase = period.phase
-        if phase is self._state.phase:
+        if phase is self._state.phase and not self._state.rules.call:
             return
         if phase in (Phase.OPENING_AUCTION, Phase.CLOSING_AUCTION):
             self._enter(phase, phase, self._random_end(period.ends_at_us))

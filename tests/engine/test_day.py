@@ -1,9 +1,11 @@
-from datetime import date
+from dataclasses import replace
+from datetime import date, datetime, time
+from zoneinfo import ZoneInfo
 
 import pytest
 
-from engine import Cancelled, CancelReason, DayEnded, DayStarted, Expired, Refused, Restart, Timetable
-from engine.timetable import from_us
+from engine import Cancelled, CancelReason, DayEnded, DayStarted, Expired, Refused, Restart, Tick, Timetable
+from engine.timetable import from_us, to_us
 from tests.engine.bench import BUDAPEST, BUY, WEDNESDAY, XTEND_DAY, Bench, at, phases, px, trades
 
 THURSDAY, SATURDAY, MONDAY = date(2026, 3, 5), date(2026, 3, 7), date(2026, 3, 9)
@@ -127,3 +129,29 @@ def test_a_book_that_crossed_in_pre_trading_opens_through_an_auction_after_a_lat
     bench.instrument, bench.now_us = bench.rebuilt(), at("11:00")
     assert phases(bench.do(Restart())) == ["intraday_auction"]
     assert trades(bench.until("11:03")) == [(100, 5)]
+
+
+def restart_on(bench, timetable):
+    bench.rulebook = replace(bench.rulebook, timetable=timetable)
+    bench.instrument = bench.rebuilt()
+    return bench.do(Restart())
+
+
+def test_a_call_follows_an_opening_that_a_restart_has_delayed():
+    bench = Bench(start="08:40")
+    bench.buy(5, 100), bench.sell(5, 100)
+    starts = tuple((time(9, 30) if phase == "continuous" else start, phase) for start, phase in XTEND_DAY.starts)
+    assert trades(restart_on(bench, Timetable(BUDAPEST, starts)) + bench.until("09:29:59")) == []
+    assert trades(bench.until("09:30")) == [(100, 5)]
+
+
+@pytest.mark.parametrize("start", ["08:20", "08:40", "12:00", "17:02", "17:16"])
+@pytest.mark.parametrize("zone", ["Europe/London", "Europe/Helsinki", "America/New_York", "Asia/Tokyo"])
+@pytest.mark.parametrize("starts", [XTEND_DAY.starts, ()], ids=["scheduled", "always-open"])
+def test_any_change_of_schedule_leads_to_its_next_continuous_trading(start, zone, starts):
+    bench = Bench(start=start)
+    bench.buy(5, 100), bench.sell(5, 100)
+    restart_on(bench, Timetable(ZoneInfo(zone), starts))
+    bench.now_us = to_us(datetime(2026, 3, 6, 12, tzinfo=ZoneInfo(zone)))
+    bench.do(Tick())
+    assert (bench.phase, bench.queue(BUY)) == ("continuous", [])
