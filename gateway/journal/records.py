@@ -104,8 +104,24 @@ class KillSwitched(_Record, tag=9):
     by: str = "operator"
 
 
+class Undelivered(_Record, tag=10):
+    """The venue dropped the connection with output unwritten: everything from this number on counts as missed."""
+
+    session: str
+    begin: int
+
+
 Entry: TypeAlias = (
-    Outcome | Received | Sent | SequenceReset | CarriedOver | Delivered | VenueDay | OperatorAction | KillSwitched
+    Outcome
+    | Received
+    | Sent
+    | SequenceReset
+    | CarriedOver
+    | Delivered
+    | Undelivered
+    | VenueDay
+    | OperatorAction
+    | KillSwitched
 )
 
 

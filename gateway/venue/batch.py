@@ -32,7 +32,7 @@ class Batch:
         self.work = 0  # roughly, the reports asked for so far; it bounds one connection's share of the turn
         self.steps: list[Step] = []
         self.entries: list[Entry] = []
-        self.writes: list[tuple[Link, bytes | Stream | None]] = []  # None closes the link
+        self.writes: list[tuple[Link, bytes | Stream | None, int]] = []  # as for Link.write; None closes the link
         self.at_seal: list[Callable[[Batch], None]] = []
         self.after_commit: list[Callable[[], None]] = []
 

@@ -8,7 +8,7 @@ from functools import partial
 from gateway.fix.codec import Encoder
 from gateway.fix.session import SESSION_TYPES
 from gateway.fix.validation import Validator
-from gateway.journal.records import CarriedOver, Delivered, Sent, SequenceReset
+from gateway.journal.records import CarriedOver, Delivered, Sent, SequenceReset, Undelivered
 from gateway.venue.batch import Batch
 from gateway.venue.history import History, HistoryEntry, Runs
 from gateway.venue.link import Link
@@ -57,6 +57,8 @@ class Channel:
 
     def attach(self, batch: Batch, link: Link | None) -> None:
         self._flush(batch)
+        if self._link is not None and 0 < self._link.undelivered_from < self.history.runs.next_seq:
+            self._record(batch, Undelivered(self.comp_id, self._link.undelivered_from))
         self._link = link
 
     def greet(self, batch: Batch, reset: bool, logon_body: str) -> None:
@@ -81,7 +83,7 @@ class Channel:
         link, runs = self._link, self.history.runs
         if link is not None:
             done = partial(self._streamed, link, runs, begin, end)
-            batch.writes.append((link, Stream(self._encoder, runs, begin, end, duplicate, done)))
+            batch.writes.append((link, Stream(self._encoder, runs, begin, end, duplicate, done), runs.next_seq))
 
     def _streamed(self, link: Link, runs: Runs, begin: int, end: int) -> None:
         if not link.ended:
@@ -94,9 +96,10 @@ class Channel:
     def _flush(self, batch: Batch) -> None:
         messages, self._unflushed = self._unflushed, []
         if messages:
-            self._record(batch, Sent(self.comp_id, self.history.runs.next_seq, messages, self._unflushed_missed))
+            seq = self.history.runs.next_seq
+            self._record(batch, Sent(self.comp_id, seq, messages, self._unflushed_missed))
             if self._link is not None:
-                batch.writes.append((self._link, b"".join(messages)))
+                batch.writes.append((self._link, b"".join(messages), seq))
 
     def _record(self, batch: Batch, entry: HistoryEntry) -> None:
         self.history.apply(entry, batch.number, len(batch.entries), batch.now.utc_us)

@@ -10,9 +10,9 @@ from bisect import bisect_right
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from gateway.journal.records import CarriedOver, Delivered, Sent, SequenceReset
+from gateway.journal.records import CarriedOver, Delivered, Sent, SequenceReset, Undelivered
 
-HistoryEntry = Sent | SequenceReset | CarriedOver | Delivered
+HistoryEntry = Sent | SequenceReset | CarriedOver | Delivered | Undelivered
 
 
 class Run(NamedTuple):
@@ -65,14 +65,20 @@ class History:
             for run in self.carried:
                 self._append(run, True)
             self.carried = []
+        elif isinstance(entry, Delivered):
+            self._clear(entry.begin, entry.end)
         else:
-            remainders = []
-            for begin, end in self._missed:
-                remainders += [(begin, min(end, entry.begin - 1)), (max(begin, entry.end + 1), end)]
-            self._missed = [(begin, end) for begin, end in remainders if begin <= end]
+            self._clear(entry.begin, self.runs.next_seq - 1)
+            self._missed.append((entry.begin, self.runs.next_seq - 1))
 
     def missed_any(self, begin: int, end: int) -> bool:
         return any(first <= end and begin <= last for first, last in self._missed)
+
+    def _clear(self, first: int, last: int) -> None:
+        remainders = []
+        for begin, end in self._missed:
+            remainders += [(begin, min(end, first - 1)), (max(begin, last + 1), end)]
+        self._missed = [(begin, end) for begin, end in remainders if begin <= end]
 
     def _append(self, run: Run, missed: bool) -> None:
         begin = self.runs.next_seq

@@ -21,6 +21,7 @@ class Link(asyncio.Protocol):
     ) -> None:
         self.peer = ""
         self.ended = False  # the client will send no more
+        self.undelivered_from = 0  # if it was dropped for not reading, the first number that may be unwritten
         self.gone = asyncio.Event()
         self._notify = notify
         self._fail = fail
@@ -31,6 +32,7 @@ class Link(asyncio.Protocol):
         self._outbox: deque[bytes | AsyncIterator[bytes]] = deque()  # a stream, and what waits behind it
         self._outbox_bytes = 0
         self._burst_bytes = 0
+        self._backlog_from = 0
         self._writable = asyncio.Event()
         self._drain_task: asyncio.Task[None] | None = None
         self._linger: asyncio.TimerHandle | None = None
@@ -78,15 +80,19 @@ class Link(asyncio.Protocol):
             self._resume_reading()
         return data
 
-    def write(self, output: bytes | AsyncIterator[bytes]) -> None:
+    def write(self, output: bytes | AsyncIterator[bytes], seq: int) -> None:
+        """`seq` is the first new sequence number in the output, or after it."""
         if self._transport.is_closing():
             return
         unsent = self._transport.get_write_buffer_size() + self._outbox_bytes
         # One burst, such as the reports of a mass cancel, does not count against a client however large it is.
         allowance = self._max_unsent_bytes + self._burst_bytes
-        self._burst_bytes = max(self._burst_bytes if unsent else 0, _weight(output))
+        if not unsent:
+            self._burst_bytes, self._backlog_from = 0, seq
+        self._burst_bytes = max(self._burst_bytes, _weight(output))
         if unsent > allowance:
             log.warning("slow_reader", peer=self.peer, unsent_bytes=unsent)
+            self.undelivered_from = self._backlog_from
             self.abort()
         elif isinstance(output, bytes) and not self._outbox:
             self._transport.write(output)

@@ -161,13 +161,13 @@ class Pipeline:
                 return
 
     def _release(self, batch: Batch) -> None:
-        for link, output in batch.writes:
+        for link, output, seq in batch.writes:
             if output is None:
                 link.close()
             elif isinstance(output, Stream):
-                link.write(output.chunks(self._journal, self._real_time))
+                link.write(output.chunks(self._journal, self._real_time), seq)
             else:
-                link.write(output)
+                link.write(output, seq)
         for callback in batch.after_commit:
             callback()
 

@@ -14,7 +14,7 @@ _CHUNK_MESSAGES = 256
 
 @dataclass(frozen=True)
 class Stream:
-    """`duplicate` marks a resend. Without it, these are missed reports going out under new numbers."""
+    """`duplicate` marks a resend. Without it, these are missed reports under new numbers, marked PossResend."""
 
     encoder: Encoder
     runs: Runs
@@ -38,7 +38,7 @@ class Stream:
                     if skipped_from:
                         chunk.append(self._gap_fill(skipped_from, seq, now))
                         skipped_from = 0
-                    marks = f"43=Y\x01122={first_sent}\x01" if self.duplicate else ""
+                    marks = f"43=Y\x01122={first_sent}\x01" if self.duplicate else "97=Y\x01"
                     chunk.append(self.encoder.encode(msg_type, seq, now, marks + body))
                 seq += 1
                 if seq % _CHUNK_MESSAGES == 0:

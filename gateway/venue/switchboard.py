@@ -108,7 +108,7 @@ class Switchboard:
             if refusal.answer:  # outside the session's numbering, which a stranger must not move or learn
                 encoder = Encoder(message.get(8), venue_id, message.get(49))
                 logout = encoder.encode("5", 1, batch.now.timestamp, field(58, refusal.reason))
-                batch.writes.append((connection.link, logout))
+                batch.writes.append((connection.link, logout, 0))
             self._turn_away(batch, connection, refusal.reason, message.get(49)[:50])
             return
         reset = self._doorkeeper.resets(channel, message, batch.now)
@@ -162,4 +162,4 @@ class Switchboard:
             channel.logged_on = False
             batch.later(partial(channel.attach, batch, None))
             self._application.on_disconnect(batch, channel)
-        batch.later(partial(batch.writes.append, (connection.link, None)))
+        batch.later(partial(batch.writes.append, (connection.link, None, 0)))

@@ -33,6 +33,7 @@ ENTRIES = [
     (records.SequenceReset("S"), [4, "S"]),
     (records.CarriedOver("S"), [5, "S"]),
     (records.Delivered("S", begin=2, end=3), [6, "S", 2, 3]),
+    (records.Undelivered("S", 2), [10, "S", 2]),
     (records.VenueDay(DAY), [7, "2026-03-04"]),
     (
         records.OperatorAction(action="kill", target="RED", reason="why", time_us=5),

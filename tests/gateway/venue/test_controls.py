@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 from tests.support.wire import BUY, SELL, pick, table
@@ -105,3 +107,24 @@ def test_a_drop_copy_cannot_trade(venue):
     copy = venue.logon("REDCOPY")
     copy.order("a", BUY, 1, 99), copy.mass_cancel("m")
     assert table(copy.replies(), 35, 379, 380) == [("j", "a", "6"), ("j", "m", "6")]
+
+
+def test_a_drop_copy_that_is_dropped_for_not_reading_loses_nothing_to_a_reset(start):
+    def ids_until(wire, marker):
+        received = bytearray()
+        while marker not in received[-50:] and (data := wire.socket.recv(1 << 20)):
+            received += data
+        return set(re.findall(rb"\x0111=(\w+)\x01[^\n]{1000}", received))
+
+    venue = start(("[fix]", "[fix]\nmax_unsent_bytes = 500_000"))
+    red, copy = venue.logon("RED1"), venue.logon("REDCOPY")
+    for number in range(10_000):
+        red.order(f"o{number}", BUY, 1, 99, fields={58: "x" * 1000})
+        if number % 100 == 99:
+            red.send("1", {112: "end"})
+            ids_until(red, b"112=end")
+    before = ids_until(copy, b"never")
+    assert len(before) < 10_000
+    copy = start().connect("REDCOPY")
+    copy.send("A", {98: 0, 108: 30, 141: "Y", 554: "pw-REDCOPY"}), copy.send("1", {112: "end"})
+    assert before | ids_until(copy, b"112=end") == {b"o%d" % number for number in range(10_000)}

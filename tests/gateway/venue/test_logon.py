@@ -86,7 +86,7 @@ def test_reports_missed_before_a_reset_follow_the_logon_once(venue, red, blue):
     red.logout()
     blue.order("b", SELL, 1, 100), blue.order("c", SELL, 2, 100), blue.replies()
     back = venue.logon("RED1", fields={141: "Y"})
-    assert table(back.replies(), 34, 32, 43) == [("2", "1", None), ("3", "2", None)]
+    assert table(back.replies(), 34, 32, 43, 97) == [("2", "1", None, "Y"), ("3", "2", None, "Y")]
     back.send("2", {7: 3, 16: 3})
     assert table(back.replies(), 34, 32, 43) == [("3", "2", "Y")]
     back.logout()
