@@ -58,6 +58,7 @@ async def serve(
         for session in settings.sessions:
             if session.password is None:
                 log.warning("no_password", session=session.comp_id, reason="anyone who can connect can log on")
+        fix_socket.setsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE, 1)  # finds a dead client that has no heartbeat
         running = Running(fix_socket.getsockname()[1], http_socket.getsockname()[1], venue)
         http = _HttpServer(create_app(venue, settings.http.operator_token.get_secret_value()))
         http_task = asyncio.create_task(http.serve([http_socket.dup()]))

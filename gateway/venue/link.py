@@ -72,6 +72,10 @@ class Link(asyncio.Protocol):
     def resume_writing(self) -> None:
         self._writable.set()
 
+    def wake(self) -> None:
+        """Ask to be read in the next turn."""
+        self._notify(self)
+
     def take(self) -> bytes:
         """Some of what has arrived; nothing once all is taken."""
         data = bytes(self._received[:_TAKE_BYTES])

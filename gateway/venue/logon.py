@@ -45,8 +45,6 @@ class Doorkeeper:
         password = channel.password
         if password is not None and not compare_digest(message.get(554).encode("latin-1"), password.encode()):
             raise LogonRefusedError(f"password: Password(554) is {'wrong' if message.get(554) else 'missing'}", True)
-        if channel.logged_on:
-            raise LogonRefusedError(f"already_logged_on: {sender} has another connection")
         if problem := logon_problem(message, channel.validator):
             raise LogonRefusedError(problem, True)
         return channel

@@ -16,6 +16,8 @@ from gateway.venue.logon import Doorkeeper, LogonRefusedError
 log = structlog.get_logger()
 
 LOGON_TIMEOUT_US: Final = 10_000_000
+# A client that reconnects at once can overtake the end of its old connection, so its Logon waits a little.
+_HANDOVER_US: Final = 1_000_000
 _WORK_PER_TURN: Final = 512
 _GARBLED_LOGGED: Final = 10
 
@@ -33,6 +35,7 @@ class _Connection:
         self.decoder = Decoder()
         self.garbled = 0
         self.closed = False
+        self.held_logon: Message | None = None
         self.session: Session | None = None
         self.channel: Channel | None = None
 
@@ -65,6 +68,10 @@ class Switchboard:
                 continue
             if session is not None and channel is not None:
                 self._act(batch, connection, channel, session.tick(batch.now, channel.last_sent_us))
+            elif connection.held_logon is not None:
+                if batch.now.steady_us - connection.opened_us >= _HANDOVER_US:
+                    sender = connection.held_logon.get(49)
+                    self._turn_away(batch, connection, f"already_logged_on: {sender} has another connection", sender)
             elif batch.now.steady_us - connection.opened_us >= LOGON_TIMEOUT_US:
                 self._turn_away(batch, connection, f"timeout: no Logon in {LOGON_TIMEOUT_US // 1_000_000} s")
 
@@ -79,7 +86,7 @@ class Switchboard:
         drained = False
         while not connection.closed and not drained and batch.work < limit:
             batch.work += 1
-            message = connection.decoder.next()
+            message = connection.held_logon or connection.decoder.next()
             if message is None:
                 data = connection.link.take()
                 connection.decoder.feed(data)
@@ -90,6 +97,8 @@ class Switchboard:
                 session, channel = connection.session, connection.channel
                 if session is None or channel is None:
                     self._log_on(batch, connection, message)
+                    if connection.held_logon is not None:
+                        return True
                 else:
                     self._act(batch, connection, channel, session.receive(message, batch.now))
                 received.append(message.masked())
@@ -102,6 +111,7 @@ class Switchboard:
 
     def _log_on(self, batch: Batch, connection: _Connection, message: Message) -> None:
         venue_id = self._doorkeeper.venue_id
+        connection.held_logon = None
         try:
             channel = self._doorkeeper.admit(message, batch.now)
         except LogonRefusedError as refusal:
@@ -110,6 +120,9 @@ class Switchboard:
                 logout = encoder.encode("5", 1, batch.now.timestamp, field(58, refusal.reason))
                 batch.writes.append((connection.link, logout, 0))
             self._turn_away(batch, connection, refusal.reason, message.get(49)[:50])
+            return
+        if channel.logged_on:
+            connection.held_logon = message
             return
         reset = self._doorkeeper.resets(channel, message, batch.now)
         session = Session(channel.begin_string, venue_id, channel.comp_id, channel.validator, channel.next_in)
@@ -160,6 +173,9 @@ class Switchboard:
         if channel is not None:
             log.info("logged_out", session=channel.comp_id, reason=reason)
             channel.logged_on = False
+            for other in self._connections.values():
+                if other.held_logon is not None:
+                    other.link.wake()
             batch.later(partial(channel.attach, batch, None))
             self._application.on_disconnect(batch, channel)
         batch.later(partial(batch.writes.append, (connection.link, None, 0)))

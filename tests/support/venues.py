@@ -130,6 +130,13 @@ class ThreadVenue(_Venue):
         self.real_time_us += round(seconds * 1e6)
         assert self.http("GET", "/readyz")[0] == 200
 
+    def is_in_use(self, comp_id):
+        """Tries a second logon, which is turned away after a second if the first connection is still there."""
+        wire = self.connect(comp_id)
+        wire.send("A", {98: 0, 108: 30, 141: "Y", 554: f"pw-{comp_id}"})
+        self.wait(0), self.wait(1)
+        return wire.read() is None
+
     def call(self, coroutine):
         return asyncio.run_coroutine_threadsafe(coroutine, self._loop)
 

@@ -57,7 +57,7 @@ def test_another_fix_version_is_turned_away(venue):
 
 
 def test_a_second_connection_does_not_disturb_the_first(venue, red):
-    assert venue.connect("RED1").logon({141: "Y"}) is None
+    assert venue.is_in_use("RED1")
     red.order("a", BUY, 1, 99)
     assert table(red.replies(), 34, 150) == [("2", "0")]
 
@@ -75,9 +75,10 @@ def test_a_sequence_number_that_is_too_low_is_named(venue, red):
 
 
 def test_quick_reconnects_with_a_reset_each_start_at_1(venue):
-    for _ in range(20):
+    for number in range(100):
         wire = venue.connect("RED1")
         assert pick(wire.logon({141: "Y"}), 35, 34, 141) == ("A", "1", "Y")
+        wire.order(f"o{number}", BUY, 1, 99)
         wire.socket.close()
 
 

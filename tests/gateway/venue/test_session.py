@@ -13,8 +13,8 @@ def test_heartbeat_then_test_request_then_disconnect(venue, red):
     assert pick(red.read(), 35, 52) == ("0", "20260304-12:00:30.000")
     venue.wait(6)
     assert pick(red.read(), 35, 52) == ("1", "20260304-12:00:36.000")
-    venue.wait(35)
-    assert venue.connect("RED1", red.seq).logon() is None  # still logged on
+    venue.wait(34)
+    assert venue.is_in_use("RED1")
     venue.wait(1)
     assert red.until_closed() == []
 
@@ -162,8 +162,7 @@ def test_a_client_that_stops_reading_is_dropped_and_can_resend_later(start):
         pytest.fail("the venue kept 50 MB for a client that does not read")
     blue.order("b", SELL, 1, 99)
     assert table(blue.replies(), 150) == [("0",), ("F",)]
-    while (back := venue.connect("RED1", red.seq)).logon() is None:  # until its last requests are read
-        pass
+    back = venue.logon("RED1", red.seq)
     back.send("2", {7: 2, 16: 3})
     assert table([back.read() for _ in range(3)], 35, 11) == [("2", None), ("8", "o0"), ("8", "o1")]
 
