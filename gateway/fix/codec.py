@@ -10,7 +10,8 @@ from typing import Final
 from zlib import adler32
 
 SOH: Final = "\x01"
-MAX_BODY_BYTES: Final = 65_536
+MAX_MESSAGE_BYTES: Final = 65_536
+_MAX_READ_BYTES: Final = 262_144  # up to here a message is still read, so that it can be rejected in its turn
 _MAX_PREFIX_BYTES: Final = 40  # BeginString and BodyLength
 _TRAILER_BYTES: Final = 7
 
@@ -32,6 +33,7 @@ class Message:
         self.values = values
         self.fields = fields
         self.type = values[2]
+        self.split_tag = 0  # a field that holds the separator, though it is not a data field
 
     def get(self, tag: int) -> str:
         """The value, or an empty string: FIX has no empty values."""
@@ -90,9 +92,9 @@ class Decoder:
             self._position = start + 1
             return Garbled("BodyLength(9) is not the second field, or not a number")
         length = int(length_field[2:])
-        if length > MAX_BODY_BYTES:
+        if length > _MAX_READ_BYTES:
             self._position = second_end
-            return Garbled(f"message_too_large: BodyLength {length} is above {MAX_BODY_BYTES}", fatal=True)
+            return Garbled(f"message_too_large: BodyLength {length} is above {MAX_MESSAGE_BYTES}", fatal=True)
 
         body_end = second_end + 1 + length
         end = body_end + _TRAILER_BYTES
@@ -123,11 +125,14 @@ def parse(raw: bytes) -> Message | Garbled:
     tags: list[int] = []
     values: list[str] = []
     fields: dict[int, str] = {}
-    data_tag = 0
+    data_tag = split_tag = 0
     index = 0
     while index < count:
         name, equals, value = parts[index].partition("=")
         index += 1
+        if not equals and len(tags) > 3:
+            split_tag = tags[-1]
+            continue
         known = _TAGS.get(name)
         if not equals or (known is None and not is_integer(name)):
             return Garbled(f"field {len(tags) + 1} is not tag=value")
@@ -145,7 +150,9 @@ def parse(raw: bytes) -> Message | Garbled:
             fields[tag] = value
     if len(tags) < 4 or tags[2] != 35:
         return Garbled("MsgType(35) is not the third field")
-    return Message(raw, tags, values, fields)
+    message = Message(raw, tags, values, fields)
+    message.split_tag = split_tag
+    return message
 
 
 def is_number(text: str) -> bool:

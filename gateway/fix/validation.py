@@ -6,7 +6,7 @@ A lenient validator passes over tags that the dictionary does not give the messa
 import re
 from typing import Final
 
-from gateway.fix.codec import Message, is_integer, is_number
+from gateway.fix.codec import MAX_MESSAGE_BYTES, Message, is_integer, is_number
 from gateway.fix.dictionary import Dictionary, Field, Layout
 from gateway.fix.timestamps import parse_timestamp
 
@@ -24,6 +24,8 @@ REASONS: Final = {
     "tag_out_of_order": 14,
     "group_order": 15,
     "group_count": 16,
+    "separator_in_value": 17,
+    "message_too_large": 99,
 }
 
 _MAX_DECIMAL_LENGTH: Final = 40
@@ -64,6 +66,10 @@ class Validator:
         return None
 
     def _check(self, message: Message) -> None:
+        if len(message.raw) > MAX_MESSAGE_BYTES:
+            raise _Invalid("message_too_large", None, f"{len(message.raw)} bytes is above {MAX_MESSAGE_BYTES}")
+        if message.split_tag:
+            raise self._invalid("separator_in_value", message.split_tag, "holds the field separator, SOH")
         body = self._dictionary.messages.get(message.type)
         if body is None and message.type not in self._msg_types:
             raise _Invalid("invalid_msg_type", None, f"{message.type[:20]!a} is not a FIX message type")

@@ -76,8 +76,8 @@ def test_a_garbled_message_is_skipped_and_the_next_is_read(garbage, step):
 
 
 def test_an_oversized_message_is_refused_before_its_body_arrives():
-    (found,) = decode(b"8=FIX.4.4\x019=65537\x01", 100)
-    assert (found.fatal, found.reason) == (True, "message_too_large: BodyLength 65537 is above 65536")
+    (found,) = decode(b"8=FIX.4.4\x019=262145\x01", 100)
+    assert (found.fatal, found.reason) == (True, "message_too_large: BodyLength 262145 is above 65536")
 
 
 def test_secrets_are_masked_in_a_message_that_still_parses():

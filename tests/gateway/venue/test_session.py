@@ -141,8 +141,14 @@ def test_a_bad_message_is_rejected_and_the_session_goes_on(red):
     ]
 
 
-def test_an_oversized_message_ends_the_session_with_the_reason(red):
-    red.order("a", BUY, 1, 99, fields={58: "x" * 70_000})
+@pytest.mark.parametrize(("text", "reason"), [("x" * 70_000, "99"), ("a\x01b", "17")], ids=["oversized", "separator"])
+def test_a_well_framed_message_that_cannot_be_taken_uses_up_its_number(red, text, reason):
+    red.order("a", BUY, 1, 99, fields={58: text}), red.order("a", BUY, 1, 99)
+    assert table(red.replies(), 35, 373, 150) == [("3", reason, None), ("8", None, "0")]
+
+
+def test_a_message_too_large_to_read_ends_the_session_with_the_reason(red):
+    red.order("a", BUY, 1, 99, fields={58: "x" * 300_000})
     assert red.until_closed()[0][58].startswith("message_too_large")
 
 
