@@ -18,6 +18,7 @@ _UNSUPPORTED_TAGS: Final = {
     625: "phase restrictions",
     2362: "self-match prevention",
 }
+_UNSUPPORTED_INSTRUCTIONS: Final = {"6": "book-or-cancel", "G": "all-or-none"} | dict.fromkeys("LMOPRTWa", "a peg")
 
 
 class RefusalError(Exception):
@@ -32,12 +33,14 @@ class Directory:
     def __init__(self) -> None:
         self._fields: dict[str, str] = {}
         self._by_security_id: dict[tuple[str, str], str] = {}
+        self._has_security_id: set[tuple[str, str]] = set()  # source and symbol
 
     def add(self, symbol: str, isin: str | None, wkn: str | None) -> None:
         self._fields[symbol] = f"55={symbol}\x01" + (f"48={isin}\x0122=4\x01" if isin else "")
         for source, security_id in (("4", isin), ("B", wkn)):
             if security_id:
                 self._by_security_id[source, security_id] = symbol
+                self._has_security_id.add((source, symbol))
 
     def fields(self, symbol: str) -> str:
         """The instrument as a report names it."""
@@ -47,8 +50,9 @@ class Directory:
         symbol, security_id = message.get(55), message.get(48)
         identified = self._by_security_id.get((message.get(22), security_id)) if security_id else None
         if symbol in self._fields:
-            if identified is not None and identified != symbol:
-                raise RefusalError("unknown_instrument", f"SecurityID {security_id} is {identified}, not {symbol}")
+            can_tell = identified is not None or (message.get(22), symbol) in self._has_security_id
+            if security_id and can_tell and identified != symbol:
+                raise RefusalError("unknown_instrument", f"SecurityID {security_id[:50]} is not that of {symbol}")
             return symbol
         if identified is not None:
             return identified
@@ -93,11 +97,17 @@ def check_lengths(message: Message) -> None:
 def _refuse_unsupported(message: Message) -> None:
     for tag, feature in _UNSUPPORTED_TAGS.items():
         if tag in message.fields:
-            raise RefusalError("unsupported", f"tag {tag} asks for {feature}, which this venue does not have")
+            raise _unsupported(f"tag {tag}", feature)
     if message.get(99).strip("0."):
-        raise RefusalError("unsupported", "StopPx(99) asks for a stop, which this venue does not have")
+        raise _unsupported("StopPx(99)", "a stop")
+    if message.get(110).partition(".")[0].lstrip("0") not in ("", "1"):
+        raise _unsupported("MinQty(110)", "a minimum fill")
     if message.get(30625) == "Y":
-        raise RefusalError("unsupported", "tag 30625 asks to trade at the close, which this venue does not offer")
+        raise _unsupported("tag 30625", "trading at the close")
+
+
+def _unsupported(asker: str, feature: str) -> RefusalError:
+    return RefusalError("unsupported", f"{asker} asks for {feature}, which this venue does not have")
 
 
 def _read_price(message: Message) -> int:
@@ -126,8 +136,9 @@ def _read_persistence(message: Message, default: bool) -> bool:
     if not text:
         return default
     instructions = text.split(" ")
-    if "6" in instructions:
-        raise RefusalError("unsupported", "ExecInst(18) 6 asks for book-or-cancel, which this venue does not have")
+    for instruction in instructions:
+        if feature := _UNSUPPORTED_INSTRUCTIONS.get(instruction):
+            raise _unsupported(f"ExecInst(18) {instruction}", feature)
     if codes.NON_PERSISTENT not in instructions:
         return default or codes.PERSISTENT in instructions
     if codes.PERSISTENT in instructions:
