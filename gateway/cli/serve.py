@@ -2,9 +2,7 @@
 
 import asyncio
 import json
-import logging
 import signal
-import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -30,18 +28,8 @@ def serve(
     import uvloop
 
     from gateway import server
+    from gateway.cli.logs import logging_to_stderr
     from gateway.fix import codec
-
-    logging.basicConfig(level=logging.ERROR)  # uvicorn's and asyncio's own errors
-    terminal = structlog.dev.ConsoleRenderer(repr_native_str=True, sort_keys=False)  # repr keeps clients' text inert
-    structlog.configure(
-        processors=[
-            structlog.processors.add_log_level,
-            structlog.processors.TimeStamper("iso"),
-            terminal if sys.stderr.isatty() else structlog.processors.JSONRenderer(),
-        ],
-        logger_factory=structlog.WriteLoggerFactory(sys.stderr),
-    )
 
     def on_ready(running: server.Running) -> None:
         for number in (signal.SIGINT, signal.SIGTERM):
@@ -52,4 +40,5 @@ def serve(
         ready = {"event": "ready", "fix_port": running.fix_port, "http_port": running.http_port, "compiled": compiled}
         print(json.dumps(ready), flush=True)
 
-    uvloop.run(server.serve(settings, on_ready))
+    with logging_to_stderr():
+        uvloop.run(server.serve(settings, on_ready))

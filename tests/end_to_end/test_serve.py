@@ -2,6 +2,7 @@ import json
 import os
 import signal
 import socket
+import subprocess
 
 import pytest
 
@@ -89,3 +90,18 @@ def test_kill_9_under_load_loses_and_repeats_nothing(spawn, tmp_path, durability
     assert len({each[17] for each in everything}) == len(everything) == 5000
     assert venue.instrument()["bids"] == [["100", 1000]]
     assert venue.logon("RED2", fields={141: "Y"}).replies()[0][58].startswith("restarted: ")
+
+
+@pytest.mark.parametrize("reader", ["stalls", "dies"])
+def test_trouble_with_the_log_does_not_stop_trading(spawn, tmp_path, reader):
+    venue = spawn("--config", write_config(tmp_path), stderr=subprocess.PIPE)
+    with venue.process.stderr as log:
+        if reader == "dies":
+            log.close()
+        for _ in range(100):  # more than a pipe holds
+            venue.post("members/RED/release", {"reason": "x" * 1000})
+        red = venue.logon("RED1")
+        red.order("a", BUY, 1, 99)
+        assert table(red.logout(), 150) == [("0",), (None,)]
+        venue.process.terminate()
+        assert venue.process.wait(20) == 0

@@ -148,13 +148,18 @@ class ThreadVenue(_Venue):
 
 
 class ProcessVenue(_Venue):
-    def __init__(self, folder, *arguments, **variables):
+    def __init__(self, folder, *arguments, stderr=None, **variables):
         super().__init__()
         self.log_path = folder / f"venue-{time.monotonic_ns()}.log"
         with self.log_path.open("w") as log:
             command = [PARKETT, "serve", *map(str, arguments)]
             self.process = subprocess.Popen(
-                command, stdout=subprocess.PIPE, stderr=log, text=True, cwd=folder, env=environment(**variables)
+                command,
+                stdout=subprocess.PIPE,
+                stderr=stderr or log,
+                text=True,
+                cwd=folder,
+                env=environment(**variables),
             )
         line = self.process.stdout.readline()
         assert line, self.log_path.read_text()
