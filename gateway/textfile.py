@@ -12,6 +12,8 @@ def read_text(path: Path) -> str:
         data = path.read_bytes()
     except OSError as error:
         raise ParkettError(f"{path}: {error.strerror}") from None
+    except ValueError as error:
+        raise ParkettError(f"{path}: {error}") from None
     encoding = "utf-16" if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else "utf-8-sig"
     try:
         text = data.decode(encoding)

@@ -152,8 +152,9 @@ class Client:
     def _expect(self) -> Reply:
         reply = self._receive(self._timeout_s)
         if reply is None:
+            hint = "" if self._logged_on else "; is this its FIX port?"
             self._logged_on = False
-            raise ClientError(f"the venue has not answered in {self._timeout_s} s")
+            raise ClientError(f"the venue has not answered in {self._timeout_s} s{hint}")
         return reply
 
     def _receive(self, wait_s: float) -> Reply | None:

@@ -70,6 +70,8 @@ def read_toml(path: Path) -> Document:
         return tomllib.loads(read_text(path), parse_float=Decimal)
     except tomllib.TOMLDecodeError as error:
         raise ParkettError(f"{path}: not valid TOML: {error}") from None
+    except (ValueError, ArithmeticError, RecursionError):
+        raise ParkettError(f"{path}: a number in it is too large, or a value is nested too deeply") from None
 
 
 def _variables() -> dict[str, str | None]:
@@ -80,7 +82,7 @@ def _variables() -> dict[str, str | None]:
 def _with_rulebook(source: Path, name: str, table: Any) -> Any:
     choice = table.get("rulebook") if isinstance(table, dict) else None
     if not isinstance(choice, str):
-        raise ParkettError(f'{source}: markets.{name}: rulebook is required, as in rulebook = "xtend"')
+        return table  # validation names what is wrong with it
     shipped = {path.stem: path for path in resources.RULEBOOKS.glob("*.toml")}
     path = source.parent / choice if choice.endswith(".toml") else shipped.get(choice)
     if path is None:

@@ -41,7 +41,7 @@ class Schedule(Table):
 
 class RulebookSettings(Table):
     schedule: Schedule | None  # None: always open
-    holidays: str = ""
+    holidays: Annotated[str, Field(pattern="^([A-Z]{2})?$")] = ""
     order_types: frozenset[OrderType] = frozenset({OrderType.LIMIT, OrderType.MARKET})
     validities: frozenset[Validity] = frozenset({Validity.DAY, Validity.IOC, Validity.FOK})
     collar_pct: Limit = Decimal(0)
@@ -82,8 +82,12 @@ class RulebookSettings(Table):
         return rows
 
 
-class MarketSettings(RulebookSettings):
+class _NamesRulebook(Table):
     rulebook: str
+
+
+class MarketSettings(RulebookSettings, _NamesRulebook):
+    """With the bases in this order, a missing `rulebook` is reported before the keys that it would have brought."""
 
 
 def _ticks(rows: list[list[Decimal]], band: int) -> TickTable:

@@ -106,6 +106,13 @@ class Settings(Table, BaseSettings):
     members: list[MemberSettings] = Field(default=[])
     sessions: list[SessionSettings] = Field(default=[])
 
+    @field_validator("data_dir")
+    @classmethod
+    def _usable_path(cls, path: Path) -> Path:
+        if "\0" in str(path):
+            raise ValueError("a path cannot hold a NUL character")
+        return path
+
     def fx_rate(self, currency: str, into: str) -> Fraction:
         if currency == into:
             return Fraction(1)

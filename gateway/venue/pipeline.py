@@ -115,7 +115,8 @@ class Pipeline:
             batch = Batch(self.next_commit, self._real_time())
             await self._turn(batch, core, switchboard, is_last)
             batch.seal()
-            record = encode_commit(core.commit_of(batch)) if batch.entries else None
+            # The last turn is stored even if empty, for the time on the venue's clock.
+            record = encode_commit(core.commit_of(batch)) if batch.entries or is_last else None
             self.next_commit += record is not None
             if record is not None or batch.writes or batch.after_commit:
                 await self._sealed.put((batch, record))

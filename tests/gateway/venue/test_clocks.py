@@ -27,7 +27,8 @@ def test_a_scaled_clock_runs_from_its_start_and_goes_on_after_a_restart(start):
         "2026-03-04T07:30:00+00:00",
         "opening_auction",
     )
-    assert start(SCALED).get("clock")["now"] == "2026-03-04T07:30:00+00:00"
+    venue.wait(0.5)
+    assert start(SCALED).get("clock")["now"] == "2026-03-04T07:35:00+00:00"
 
 
 def test_a_manual_clock_with_no_start_begins_now_and_stands_still_through_a_restart(start):
