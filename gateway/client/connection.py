@@ -16,7 +16,7 @@ Reply = dict[int, str]  # by tag; the first value where a group repeats one
 Number = int | str | Decimal
 
 _HEARTBEAT_S = 30
-_SIDES = {"buy": "1", "sell": "2"}
+SIDE_CODES = {"buy": "1", "sell": "2"}
 _VALIDITIES = {"day": "0", "ioc": "3", "fok": "4"}
 
 
@@ -101,7 +101,7 @@ class Client:
         return self._request("G", {41: original, **_terms(side, symbol, quantity, price, validity)}, fields)
 
     def cancel(self, original: str, side: str, symbol: str) -> str:
-        return self._request("F", {41: original, 55: symbol, 54: _code("side", side, _SIDES)}, None)
+        return self._request("F", {41: original, 55: symbol, 54: _code("side", side, SIDE_CODES)}, None)
 
     def cancel_all(self, symbol: str | None = None) -> str:
         return self._request("q", {530: 7 if symbol is None else 1, 55: symbol}, None)
@@ -202,7 +202,7 @@ class Client:
 
 
 def _terms(side: str, symbol: str, quantity: Number, price: Number | None, validity: str) -> dict[int, object]:
-    codes = {54: _code("side", side, _SIDES), 59: _code("validity", validity, _VALIDITIES)}
+    codes = {54: _code("side", side, SIDE_CODES), 59: _code("validity", validity, _VALIDITIES)}
     return {55: symbol, 38: quantity, 40: 1 if price is None else 2, 44: price, **codes}
 
 

@@ -1,9 +1,9 @@
 """A reply in words."""
 
-from gateway.client.connection import Reply
+from gateway.client.connection import SIDE_CODES, Reply
 from gateway.errors import printable
 
-SIDES = {"1": "buy", "2": "sell"}
+SIDES = {code: side for side, code in SIDE_CODES.items()}
 _EXEC_TYPES = {"0": "accepted", "4": "cancelled", "5": "amended", "6": "cancelling", "C": "expired", "I": "open"}
 
 

@@ -56,6 +56,14 @@ class Blotter:
         self.used: dict[str, Ticket | None] = {}
         self.live: dict[int, Ticket] = {}
 
+    def claim(self, cl_ord_id: str, ticket: Ticket | None) -> bool:
+        """Take a ClOrdID for the order that it names; False if it is taken. An overlong one is not kept."""
+        if cl_ord_id in self.used:
+            return False
+        if len(cl_ord_id) <= MAX_CL_ORD_ID_LENGTH:
+            self.used[cl_ord_id] = ticket
+        return True
+
 
 class Tickets:
     def __init__(self) -> None:
@@ -84,8 +92,8 @@ class Tickets:
             if type(event) is Accepted and request is not None:
                 self.open(request, event.member, outcome.symbol, event.terms)
             self.apply(event, request)
-        if request is not None and len(request.cl_ord_id) <= MAX_CL_ORD_ID_LENGTH:
-            self.blotter(request.session).used.setdefault(request.cl_ord_id, self.by_id.get(request.order_id))
+        if request is not None:
+            self.blotter(request.session).claim(request.cl_ord_id, self.by_id.get(request.order_id))
 
     def apply(self, event: Event, request: Request | None) -> None:
         if type(event) is Accepted:

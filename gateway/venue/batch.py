@@ -27,7 +27,7 @@ class Later(Step):
 
 class Batch:
     def __init__(self, number: int, now: Now) -> None:
-        self.number = number  # of its commit; a batch with no entries is not stored, and the next takes the number
+        self.number = number  # of its commit; if the batch is not stored, the next takes the number
         self.now = now
         self.work = 0  # roughly, the reports asked for so far; it bounds one connection's share of the turn
         self.steps: list[Step] = []

@@ -20,6 +20,7 @@ T = TypeVar("T")
 
 _MAX_WAITING_BATCHES = 16
 _TICK_S = 0.1
+_SESSION_TIMERS_US = 50_000  # under a tick, so every tick runs them, but not every busy turn
 
 
 class StoppingError(ParkettError):
@@ -143,7 +144,7 @@ class Pipeline:
                 batch.after_commit.append(partial(_resolve, future, None, error))
         if is_last:
             switchboard.log_everyone_out(batch, "shutdown: the venue is stopping")
-        elif batch.now.steady_us - self._last_tick_us >= _TICK_S * 500_000:
+        elif batch.now.steady_us - self._last_tick_us >= _SESSION_TIMERS_US:
             self._last_tick_us = batch.now.steady_us
             switchboard.tick(batch)
         await core.settle(batch)

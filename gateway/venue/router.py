@@ -12,15 +12,7 @@ from gateway.fix.codec import Message, field
 from gateway.fix.timestamps import format_timestamp
 from gateway.journal.records import Outcome, Request, RequestKind
 from gateway.orders import reports
-from gateway.orders.requests import (
-    MAX_CL_ORD_ID_LENGTH,
-    Directory,
-    RefusalError,
-    check_lengths,
-    persists_by_default,
-    read_side,
-    read_terms,
-)
+from gateway.orders.requests import Directory, RefusalError, check_lengths, persists_by_default, read_side, read_terms
 from gateway.orders.tickets import PENDING_NEW, REJECTED, Blotter, Ticket, Tickets
 from gateway.venue.batch import Batch
 from gateway.venue.channel import Channel
@@ -206,10 +198,8 @@ def _request(kind: RequestKind, trader: Trader, message: Message, order_id: int)
 def _claim(trader: Trader, message: Message, ticket: Ticket | None) -> None:
     """Take the request's ClOrdID. From now on it names `ticket`, even before the request is answered."""
     cl_ord_id = message.get(11)
-    if cl_ord_id in trader.blotter.used:
+    if not trader.blotter.claim(cl_ord_id, ticket):
         raise RefusalError("duplicate_cl_ord_id", f"{cl_ord_id} has been used before")
-    if len(cl_ord_id) <= MAX_CL_ORD_ID_LENGTH:
-        trader.blotter.used[cl_ord_id] = ticket
     check_lengths(message)
 
 
