@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from datetime import date
 
 from sortedcontainers import SortedList
 
@@ -10,17 +11,26 @@ from engine.orders import Side, Terms
 
 
 class Order:
-    """An open order. It is a link in its level's queue, so a cancel costs the same wherever it stands."""
+    """An open order. In the book it is a link in its level's queue, so a cancel costs the same wherever it stands."""
 
-    __slots__ = ("ahead", "behind", "buys", "id", "member", "open", "price", "terms")
+    __slots__ = (
+        "ahead", "behind", "buys", "entered_on", "hidden", "id", "in_book", "is_quote", "member", "open", "price",
+        "sequence", "terms", "untriggered",
+    )  # fmt: skip
 
-    def __init__(self, order_id: int, member: str, terms: Terms) -> None:
+    def __init__(self, order_id: int, member: str, terms: Terms, entered_on: date, sequence: int) -> None:
         self.id = order_id
         self.member = member
         self.terms = terms
+        self.entered_on = entered_on
+        self.sequence = sequence  # its time priority
         self.buys = terms.side is Side.BUY
-        self.price = terms.price
-        self.open = terms.quantity
+        self.price: int = terms.price
+        self.open: int = terms.quantity
+        self.hidden = 0  # the part of `open` behind an iceberg's peak
+        self.in_book = False
+        self.is_quote = False
+        self.untriggered: Terms | None = None  # what a triggered stop was
         self.ahead: Order | None = None
         self.behind: Order | None = None
 
@@ -28,26 +38,37 @@ class Order:
     def filled(self) -> int:
         return self.terms.quantity - self.open
 
+    def accepts(self, price: int) -> bool:
+        return self.price == 0 or (price <= self.price if self.buys else price >= self.price)
+
 
 class Level:
     """The orders at one price, oldest first. Market orders queue at price 0."""
 
-    __slots__ = ("first", "last", "price", "quantity")
+    __slots__ = ("_inserted", "first", "hidden", "last", "price", "quantity")
 
     def __init__(self, price: int) -> None:
         self.price = price
         self.quantity = 0
+        self.hidden = 0
         self.first: Order | None = None
         self.last: Order | None = None
+        self._inserted: Order | None = None
 
-    def append(self, order: Order) -> None:
-        order.ahead = self.last
-        if self.last is None:
+    def link(self, order: Order) -> None:
+        ahead = self.last
+        if ahead is not None and ahead.sequence > order.sequence:
+            ahead = self._place_of(order)
+        behind = self.first if ahead is None else ahead.behind
+        order.ahead, order.behind = ahead, behind
+        if ahead is None:
             self.first = order
         else:
-            self.last.behind = order
-        self.last = order
-        self.quantity += order.open
+            ahead.behind = order
+        if behind is None:
+            self.last = order
+        else:
+            behind.ahead = order
 
     def unlink(self, order: Order) -> None:
         if order.ahead is None:
@@ -58,40 +79,66 @@ class Level:
             self.last = order.ahead
         else:
             order.behind.ahead = order.ahead
-        order.ahead = order.behind = None
-        self.quantity -= order.open
+        order.ahead = order.behind = self._inserted = None
+
+    def orders(self) -> Iterator[Order]:
+        order = self.first
+        while order is not None:
+            yield order
+            order = order.behind
+
+    def _place_of(self, order: Order) -> Order | None:
+        """The order that one with an old time goes behind. They come oldest first, so each search resumes the last."""
+        ahead = self._inserted
+        if ahead is not None and ahead.sequence > order.sequence:
+            ahead = None
+        behind = self.first if ahead is None else ahead.behind
+        while behind is not None and behind.sequence < order.sequence:
+            ahead, behind = behind, behind.behind
+        self._inserted = order
+        return ahead
 
 
 class BookSide:
+    """During a call, `marked` is kept equal to the quantity of the limits that would trade at the price `mark`."""
+
     def __init__(self, buys: bool) -> None:
         self.buys = buys
         self.market = Level(0)
         self.best: Level | None = None  # among the limits
-        self._levels: dict[int, Level] = {}
-        self._prices: SortedList[int] = SortedList()
+        self.prices: SortedList[int] = SortedList()
+        self.by_price: dict[int, Level] = {}
+        self.mark = 0
+        self.marked = 0
 
     def add(self, order: Order) -> None:
         price = order.price
-        level = self._levels.get(price) if price else self.market
+        level = self.by_price.get(price) if price else self.market
         if level is None:
-            level = self._levels[price] = Level(price)
-            self._prices.add(price)
+            level = self.by_price[price] = Level(price)
+            self.prices.add(price)
             if self.best is None or (price > self.best.price) == self.buys:
                 self.best = level
-        level.append(order)
+        level.link(order)
+        order.in_book = True
+        self._count(level, order.open, order.hidden)
 
     def remove(self, order: Order) -> None:
         level = self._level_of(order)
         level.unlink(order)
+        order.in_book = False
+        self._count(level, -order.open, -order.hidden)
         if level.first is None and level.price:
-            del self._levels[level.price]
-            self._prices.remove(level.price)
+            del self.by_price[level.price]
+            self.prices.remove(level.price)
             if level is self.best:
-                self.best = self._levels[self._prices[-1 if self.buys else 0]] if self._levels else None
+                self.best = self.by_price[self.prices[-1 if self.buys else 0]] if self.by_price else None
 
-    def reduce(self, order: Order, quantity: int) -> None:
-        order.open -= quantity
-        self._level_of(order).quantity -= quantity
+    def resize(self, order: Order, open_quantity: int, hidden: int) -> None:
+        """The order keeps its place."""
+        if order.in_book:
+            self._count(self._level_of(order), open_quantity - order.open, hidden - order.hidden)
+        order.open, order.hidden = open_quantity, hidden
 
     def first(self) -> Order | None:
         """The order with the highest priority."""
@@ -99,50 +146,41 @@ class BookSide:
             return self.market.first
         return self.best.first
 
-    def limits(self) -> Iterator[Level]:
-        """The limit levels, best first."""
-        for price in reversed(self._prices) if self.buys else iter(self._prices):
-            yield self._levels[price]
+    def quantity_at(self, price: int) -> int:
+        level = self.by_price.get(price)
+        return 0 if level is None else level.quantity
 
     def levels(self) -> Iterator[Level]:
         """Every occupied level, in order of priority."""
         if self.market.quantity:
             yield self.market
-        yield from self.limits()
+        for price in reversed(self.prices) if self.buys else iter(self.prices):
+            yield self.by_price[price]
 
     def orders(self) -> Iterator[Order]:
         for level in self.levels():
-            order = level.first
-            while order is not None:
-                yield order
-                order = order.behind
+            yield from level.orders()
 
     def _level_of(self, order: Order) -> Level:
-        return self._levels[order.price] if order.price else self.market
+        return self.by_price[order.price] if order.price else self.market
+
+    def _count(self, level: Level, quantity: int, hidden: int) -> None:
+        level.quantity += quantity
+        level.hidden += hidden
+        if self.mark and level.price and (level.price >= self.mark if self.buys else level.price <= self.mark):
+            self.marked += quantity
 
 
 class Book:
     def __init__(self) -> None:
         self.bids = BookSide(True)
         self.asks = BookSide(False)
-        self.orders: dict[int, Order] = {}
 
     def side_of(self, order: Order) -> BookSide:
         return self.bids if order.buys else self.asks
 
-    def add(self, order: Order) -> None:
-        self.orders[order.id] = order
-        self.side_of(order).add(order)
-
-    def remove(self, order: Order) -> None:
-        del self.orders[order.id]
-        self.side_of(order).remove(order)
-
-    def reduce(self, order: Order, quantity: int) -> None:
-        """Lower the open quantity. The order keeps its place, or leaves when nothing is left."""
-        self.side_of(order).reduce(order, quantity)
-        if order.open == 0:
-            self.remove(order)
+    def opposite(self, buys: bool) -> BookSide:
+        return self.asks if buys else self.bids
 
     def is_crossed(self) -> bool:
         buy, sell = self.bids.first(), self.asks.first()

@@ -24,21 +24,30 @@ class Corridor:
 
 class Corridors:
     def __init__(self, rulebook: Rulebook, listing_price: int) -> None:
-        dynamic_pct = rulebook.dynamic_corridor_pct
-        self.dynamic = Corridor(dynamic_pct)
-        self.static = Corridor(rulebook.static_corridor_pct)
-        self.extended = Corridor(None if dynamic_pct is None else dynamic_pct * rulebook.extended_corridor_multiple)
+        self.draw(rulebook)
         self.reference_price = listing_price  # the last trade
         self.static_reference = listing_price  # today's last auction, else the base price
         self.base_price = listing_price  # the last trade before today
 
+    def draw(self, rulebook: Rulebook) -> None:
+        dynamic_pct = rulebook.dynamic_corridor_pct
+        self.dynamic = Corridor(dynamic_pct)
+        self.static = Corridor(rulebook.static_corridor_pct)
+        self.extended = Corridor(None if dynamic_pct is None else dynamic_pct * rulebook.extended_corridor_multiple)
+        self.collar = Corridor(rulebook.collar_pct)
+
     def allow(self, price: int, dynamic_reference: int) -> bool:
         return self.dynamic.holds(dynamic_reference, price) and self.static.holds(self.static_reference, price)
+
+    def breaks_collar(self, buys: bool, price: int, collar: Corridor | None = None) -> bool:
+        """Only a buy can be too high, and only a sell too low (TR 11.3.2)."""
+        base = self.base_price
+        return price > 0 and (price > base) == buys and not (collar or self.collar).holds(base, price)
 
     def record_trade(self, price: int, in_auction: bool) -> None:
         self.reference_price = price
         if in_auction:
             self.static_reference = price
 
-    def start_day(self) -> None:
+    def end_day(self) -> None:
         self.base_price = self.static_reference = self.reference_price

@@ -1,24 +1,24 @@
-"""The trading day: moves an instrument between phases as the schedule, its prices and the operator demand.
+"""The trading day: finds the cause for each change of phase, and follows the table in `phases`.
 
 `follow_schedule` looks at where the day stands now, not at which boundary was just passed. The same code therefore
 serves a running venue and one that starts at midday or after days switched off.
 """
 
 from random import Random
+from typing import Final
 
-from engine import auction
+from engine import activation, after_auction, auction, expiry
 from engine.commands import Action
-from engine.events import CancelReason, DayEnded, DayStarted, Expired, PhaseChanged, Refused
-from engine.phases import Phase
-from engine.rulebook import Listing, Rulebook
+from engine.events import CancelReason, PhaseChanged, Refused
+from engine.phases import AUCTIONS, REJOINING, STOPPED, Cause, Matching, Phase
 from engine.state import State
 from engine.timetable import SECOND_US, Period
 
+_CLOSING: Final = frozenset({Phase.CLOSING_AUCTION, Phase.TRADE_AT_CLOSE, Phase.POST_TRADING})
+
 
 class TradingDay:
-    def __init__(self, listing: Listing, rulebook: Rulebook, state: State, seed: int) -> None:
-        self._listing = listing
-        self._rulebook = rulebook
+    def __init__(self, state: State, seed: int) -> None:
         self._state = state
         self._seed = seed
         self._period_ends_at_us = 0
@@ -30,133 +30,151 @@ class TradingDay:
 
     def follow_schedule(self, now_us: int) -> None:
         state = self._state
-        period = self._rulebook.timetable.period_at(now_us)
+        period = state.period_at(now_us)
         self._period_ends_at_us = period.ends_at_us
-        self._roll(period)
-        if self._stopped():
-            return
-        if not state.rules.call or self._call_is_overtaken(period):
-            self._arrive(period, now_us)
-        elif 0 < state.ends_at_us <= now_us:
-            if state.auction is period.phase:  # a restart has moved this auction's end to later
-                self._arrive(period, now_us)
-            else:
-                self._end_call(now_us)
-        self.end_extension_if_uncrossed(now_us)
+        self._roll(period, now_us)
+        leads, is_due = state.rules.leads, 0 < state.ends_at_us <= now_us
+        if Cause.SCHEDULE in leads:
+            if is_due or not state.ends_at_us:
+                self._change(Cause.SCHEDULE, now_us)
+        elif Cause.TAKEN_OVER in leads and self._is_taken_over(period):
+            self._change(Cause.TAKEN_OVER, now_us)
+        elif is_due and state.phase is Phase.BALANCING:
+            self._end_auction(Cause.ENDED, True, now_us)
+        elif is_due and state.auction is period.phase:  # the schedule now ends this auction later
+            self._change(Cause.ENDED, now_us)
+        elif is_due:
+            self._end_call(now_us)
         assert self.wake_at_us() > now_us, "a timer that stays due would run for ever"
 
     def interrupt(self, now_us: int) -> None:
         """Start a volatility interruption, or extend a scheduled auction by one (XB 16.12, 16.30)."""
-        end_us = self._random_end(now_us + self._rulebook.volatility_call_s * SECOND_US)
-        self._enter(Phase.VOLATILITY_AUCTION, self._state.auction, end_us)
+        end_us = self._random_end(now_us + self._state.rulebook.volatility_call_s * SECOND_US)
+        self._change(Cause.OUTSIDE_CORRIDOR, now_us, self._state.auction, end_us)
 
-    def end_extension_if_uncrossed(self, now_us: int) -> None:
-        if self._state.phase is Phase.EXTENDED_VOLATILITY and not self._state.book.is_crossed():  # XB 16.26
-            self._uncross(now_us)
+    def end_phase_if_spent(self, now_us: int) -> None:
+        state = self._state
+        if state.phase is Phase.EXTENDED_VOLATILITY:
+            if state.rulebook.extended_volatility_ends_uncrossed and not state.book.is_crossed():  # XB 16.26
+                self._change(Cause.ENDED, now_us)
+        elif state.phase is Phase.BALANCING and not after_auction.has_surplus(state):  # TR 15.3.30
+            self._end_auction(Cause.ENDED, True, now_us)
 
     def operate(self, action: Action, now_us: int) -> None:
-        state = self._state
-        if action not in state.rules.actions:
-            state.record(Refused("phase", f"cannot {action} {self._listing.symbol} while {state.phase}"))
-        elif action is Action.HALT:
-            self._stop(Phase.HALTED, CancelReason.HALT)
-        elif action is Action.SUSPEND:
-            self._stop(Phase.SUSPENDED, CancelReason.SUSPENSION)
-        elif action is Action.RESUME:
-            self._arrive(self._rulebook.timetable.period_at(now_us), now_us)
-        elif action is Action.FREEZE:
-            self._enter(Phase.FROZEN, state.auction)
+        state, cause = self._state, Cause(action)
+        if cause not in state.rules.leads:
+            state.record(Refused("phase", f"cannot {action} {state.listing.symbol} while {state.phase}"))
+        elif cause is Cause.UNCROSS:
+            self._uncross(cause, auction.determine_price(state), now_us)
+        elif cause is Cause.AUCTION:
+            end_us = self._random_end(now_us + state.rulebook.intraday_call_s * SECOND_US)
+            self._change(cause, now_us, Phase.INTRADAY_AUCTION, end_us)
         else:
-            self._uncross(now_us)
+            self._change(cause, now_us, state.auction if cause is Cause.FREEZE else None)
+            if state.phase in STOPPED:  # XB 11.2.4
+                self.delete_non_persistent(CancelReason.HALT if cause is Cause.HALT else CancelReason.SUSPENSION)
 
     def delete_non_persistent(self, reason: CancelReason) -> None:
-        for order in [order for order in self._state.book.orders.values() if not order.terms.persistent]:
+        for order in [order for order in self._state.orders.by_id.values() if not order.terms.persistent]:
             self._state.cancel(order, reason)
 
-    def indicative(self) -> auction.AuctionPrice | None:
-        state = self._state
-        return auction.determine_price(state.book, self._listing.ticks, state.corridors.reference_price)
-
-    def _roll(self, period: Period) -> None:
+    def _roll(self, period: Period, now_us: int) -> None:
         state = self._state
         day = None if period.phase is Phase.CLOSED else period.day
         if state.day == day:
             return
         if state.day is not None:
-            if not self._rulebook.timetable.always_open and not self._stopped():
-                self._enter(Phase.CLOSED)
+            if not state.rulebook.timetable.always_open and Cause.DAY_OVER in state.rules.leads:
+                self._change(Cause.DAY_OVER, now_us)
             self._complete_pending_cancels()
-            for order in list(state.book.orders.values()):
-                state.record(Expired(order.id, order.open))
-            state.record(DayEnded(state.day))
+            expiry.end_day(state, state.day)
         if day is not None:
-            state.record(DayStarted(day))
+            expiry.start_day(state, day)
 
-    def _call_is_overtaken(self, period: Period) -> bool:
-        """The closing auction takes over any other call (XB 16.20), but only the operator ends a freeze."""
-        state = self._state
-        if state.phase is Phase.FROZEN or state.auction is Phase.CLOSING_AUCTION:
-            return False
-        return period.phase in (Phase.CLOSING_AUCTION, Phase.TRADE_AT_CLOSE, Phase.POST_TRADING)
-
-    def _arrive(self, period: Period, now_us: int) -> None:
-        """Enter the scheduled phase, or the one that leads to it."""
-        phase = period.phase
-        if phase is self._state.phase and not self._state.rules.call:
-            return
-        if phase in (Phase.OPENING_AUCTION, Phase.CLOSING_AUCTION):
-            self._enter(phase, phase, self._random_end(period.ends_at_us))
-        elif phase is Phase.CONTINUOUS and (self._stopped() or self._state.book.is_crossed()):  # XB 19.8
-            end_us = self._random_end(now_us + self._rulebook.resume_call_s * SECOND_US)
-            self._enter(Phase.INTRADAY_AUCTION, Phase.INTRADAY_AUCTION, end_us)
-        elif phase is not Phase.TRADE_AT_CLOSE:
-            self._enter(phase)
-        elif self._state.phase is not Phase.POST_TRADING:  # the closing auction did not trade
-            self._enter(Phase.POST_TRADING)
+    def _is_taken_over(self, period: Period) -> bool:
+        """By the closing auction (XB 16.20). An intraday one takes over only an interruption of continuous trading."""
+        under_way = self._state.auction
+        if period.phase is Phase.INTRADAY_AUCTION:
+            return under_way is None
+        return period.phase in _CLOSING and under_way is not Phase.CLOSING_AUCTION
 
     def _end_call(self, now_us: int) -> None:
         state, corridors = self._state, self._state.corridors
-        result = self.indicative()
-        reference = corridors.reference_price
-        if result is None:
-            self._uncross(now_us)
-        elif state.phase is state.auction and not corridors.allow(result.price, reference):
+        result, leads, reference = auction.determine_price(state), state.rules.leads, corridors.reference_price
+        if result is not None and Cause.OUTSIDE_CORRIDOR in leads and not corridors.allow(result.price, reference):
             self.interrupt(now_us)
-        elif state.phase is Phase.VOLATILITY_AUCTION and not corridors.extended.holds(reference, result.price):
-            timeout_s = self._rulebook.extended_volatility_timeout_s  # XB 16.23, 16.35
-            self._enter(Phase.EXTENDED_VOLATILITY, state.auction, now_us + timeout_s * SECOND_US if timeout_s else 0)
+        elif (
+            result is not None and Cause.FAR_OUTSIDE in leads and not corridors.extended.holds(reference, result.price)
+        ):
+            timeout_s = state.rulebook.extended_volatility_timeout_s
+            self._change(Cause.FAR_OUTSIDE, now_us, state.auction, now_us + timeout_s * SECOND_US if timeout_s else 0)
         else:
-            self._uncross(now_us)
+            self._uncross(Cause.ENDED, result, now_us)
 
-    def _uncross(self, now_us: int) -> None:
-        result = self.indicative()
+    def _uncross(self, cause: Cause, result: auction.AuctionPrice | None, now_us: int) -> None:
+        state = self._state
         if result is not None:
-            auction.execute(self._state, result)
-        period = self._rulebook.timetable.period_at(now_us)
-        closing_price_set = result is not None and self._state.auction is Phase.CLOSING_AUCTION
-        if closing_price_set and self._rulebook.trade_at_close and period.phase is Phase.TRADE_AT_CLOSE:
-            self._enter(Phase.TRADE_AT_CLOSE)
-        else:
-            self._arrive(period, now_us)
-
-    def _stop(self, phase: Phase, reason: CancelReason) -> None:
-        self._enter(phase)
-        self.delete_non_persistent(reason)  # XB 11.2.4
-
-    def _stopped(self) -> bool:
-        return self._state.phase in (Phase.HALTED, Phase.SUSPENDED)
-
-    def _enter(self, phase: Phase, scheduled_auction: Phase | None = None, ends_at_us: int = 0) -> None:
+            auction.execute(state, result)
         self._complete_pending_cancels()
-        self._state.record(PhaseChanged(phase, scheduled_auction, ends_at_us))
+        balancing_s = state.rulebook.balancing_s
+        # No balancing follows an interruption of continuous trading (TR 16.23).
+        if result is not None and balancing_s and state.auction is not None and after_auction.has_surplus(state):
+            self._change(Cause.SURPLUS, now_us, state.auction, now_us + balancing_s * SECOND_US)
+        else:
+            self._end_auction(cause, result is not None, now_us)
+
+    def _end_auction(self, cause: Cause, has_traded: bool, now_us: int) -> None:
+        state = self._state
+        in_time = state.rulebook.trade_at_close and state.period_at(now_us).phase is Phase.TRADE_AT_CLOSE
+        sets_closing_price = has_traded and state.auction is Phase.CLOSING_AUCTION
+        self._change(Cause.CLOSING_PRICE if sets_closing_price and in_time else cause, now_us)
+
+    def _change(self, cause: Cause, now_us: int, under_way: Phase | None = None, ends_at_us: int = 0) -> None:
+        """`under_way` is the scheduled auction that the new phase belongs to."""
+        state = self._state
+        change = PhaseChanged(state.rules.leads[cause], under_way, ends_at_us, now_us)
+        self._complete_pending_cancels()
+        if cause in REJOINING:
+            change = self._scheduled(cause, now_us)
+            if change.phase is state.phase and not state.ends_at_us:
+                return
+        state.record(change)
+        if change.phase not in STOPPED:
+            activation.prepare_book(state, change.phase, change.auction)
+
+    def _scheduled(self, cause: Cause, now_us: int) -> PhaseChanged:
+        """The scheduled phase, or the one that leads to it."""
+        state, rulebook = self._state, self._state.rulebook
+        _, phase, period_end_us = state.period_at(now_us)
+        is_main_phase = phase is Phase.CONTINUOUS or phase in AUCTIONS
+        if cause is Cause.RESUME and is_main_phase and rulebook.resume_pre_trading_s:  # TR 20.8
+            end_us = min(now_us + rulebook.resume_pre_trading_s * SECOND_US, period_end_us)
+            return PhaseChanged(Phase.PRE_TRADING, None, end_us, now_us)
+        if phase in AUCTIONS:
+            return PhaseChanged(phase, phase, self._random_end(period_end_us), now_us)
+        if phase is Phase.CONTINUOUS and state.phase is not phase and self._reopens_by_auction(cause):
+            end_us = self._random_end(now_us + rulebook.resume_call_s * SECOND_US)
+            return PhaseChanged(Phase.INTRADAY_AUCTION, Phase.INTRADAY_AUCTION, end_us, now_us)
+        if phase is Phase.TRADE_AT_CLOSE and state.phase is not phase:  # the closing auction did not trade
+            phase = Phase.POST_TRADING
+        return PhaseChanged(phase, None, 0, now_us)
+
+    def _reopens_by_auction(self, cause: Cause) -> bool:
+        """After a halt (XB 19.8), and wherever continuous trading would start with a crossed book."""
+        state = self._state
+        if cause is Cause.RESUME or (state.phase is Phase.PRE_TRADING and state.ends_at_us):
+            return True
+        if state.rules.matching is Matching.NONE:  # main-phase orders are still outside the book
+            activation.prepare_book(state, Phase.CONTINUOUS, None)
+        return state.book.is_crossed()
 
     def _complete_pending_cancels(self) -> None:
         state = self._state
         for order_id, reason in state.pending_cancels.items():
-            if order_id in state.book.orders:
-                state.cancel(state.book.orders[order_id], reason)
+            if order_id in state.orders.by_id:
+                state.cancel(state.orders.by_id[order_id], reason)
 
     def _random_end(self, earliest_us: int) -> int:
         # Seeded afresh for each call, so that a restart does not change the draws that follow it.
-        draw = Random(f"{self._seed}/{self._listing.symbol}/{earliest_us}")
-        return earliest_us + draw.randint(0, self._rulebook.random_end_s * 1000) * 1000
+        draw = Random(f"{self._seed}/{self._state.listing.symbol}/{earliest_us}")
+        return earliest_us + draw.randint(0, self._state.rulebook.random_end_s * 1000) * 1000

@@ -4,6 +4,7 @@ Events are journalled by tag and position: tags never change, and a new field go
 """
 
 from datetime import date
+from decimal import Decimal
 from enum import StrEnum
 from typing import TypeAlias
 
@@ -11,6 +12,7 @@ from msgspec import Struct
 
 from engine.orders import Side, Terms
 from engine.phases import Phase
+from engine.rulebook import Limit, Parameters
 
 
 class CancelReason(StrEnum):
@@ -23,6 +25,15 @@ class CancelReason(StrEnum):
     HALT = "halt"
     SUSPENSION = "suspension"
     RESTART = "restart"
+    OPERATOR = "operator"
+    DELISTING = "delisting"
+    SELF_MATCH = "self_match"
+    BOOK_OR_CANCEL = "book_or_cancel"
+    COLLAR = "collar"
+    TICK_SIZE = "tick_size"
+    LOT_SIZE = "lot_size"
+    ORDER_TYPE = "order_type"
+    NEW_QUOTE = "new_quote"
 
 
 class _Event(Struct, frozen=True, array_like=True, gc=False):
@@ -30,6 +41,8 @@ class _Event(Struct, frozen=True, array_like=True, gc=False):
 
 
 class Accepted(_Event, frozen=True, tag=1):
+    """The order is in the book, unless it has a phase restriction or is a stop other than an OCO."""
+
     order_id: int
     member: str
     terms: Terms
@@ -84,6 +97,7 @@ class PhaseChanged(_Event, frozen=True, tag=8):
     phase: Phase
     auction: Phase | None = None
     ends_at_us: int = 0
+    at_us: int = 0
 
 
 class DayStarted(_Event, frozen=True, tag=9):
@@ -94,6 +108,58 @@ class DayEnded(_Event, frozen=True, tag=10):
     day: date
 
 
+class Triggered(_Event, frozen=True, tag=11):
+    """A stop has become a limit or market order, with these terms. It is outside the book until it is activated."""
+
+    order_id: int
+    terms: Terms
+
+
+class Activated(_Event, frozen=True, tag=12):
+    """A waiting order enters the book."""
+
+    order_id: int
+    keeps_priority: bool
+
+
+class Deactivated(_Event, frozen=True, tag=13):
+    """An order leaves the book to wait for its phase."""
+
+    order_id: int
+
+
+class Quoted(_Event, frozen=True, tag=14):
+    """A quote is accepted. Each side is an order, outside the book until it is activated."""
+
+    owner: str
+    member: str
+    bid_id: int
+    bid: Terms
+    ask_id: int
+    ask: Terms
+
+
+class Adjusted(_Event, frozen=True, tag=15):
+    parameters: Parameters
+
+
+class Lifted(_Event, frozen=True, tag=16):
+    """With no `member`, for every member."""
+
+    limit: Limit
+    value: Decimal
+    until_us: int
+    member: str
+
+
+class Rescheduled(_Event, frozen=True, tag=17):
+    """When each phase starts on this one day."""
+
+    day: date
+    starts: tuple[tuple[int, Phase], ...]
+
+
 Event: TypeAlias = (
     Accepted | Amended | Traded | Cancelled | CancelPending | Expired | Refused | PhaseChanged | DayStarted | DayEnded
-)
+    | Triggered | Activated | Deactivated | Quoted | Adjusted | Lifted | Rescheduled
+)  # fmt: skip

@@ -36,6 +36,7 @@ class TickTable:
     """The tick size for each price range, as `(lowest price, tick)` rows that start from zero."""
 
     def __init__(self, rows: Sequence[tuple[int, int]]) -> None:
+        self.rows = tuple((row[0], row[1]) for row in rows)
         self._floors = [row[0] for row in rows]
         self._ticks = [row[1] for row in rows]
         if not rows or self._floors[0] != 0 or self._floors != sorted(set(self._floors)):
@@ -58,3 +59,8 @@ class TickTable:
 
     def round_up(self, price: int) -> int:
         return price + -price % self.tick_at(price)
+
+    def round_nearest(self, price: int) -> int:
+        """Never 0, and on a tie the higher."""
+        lower, higher = self.round_down(price), self.round_up(price)
+        return lower if lower and price - lower < higher - price else higher

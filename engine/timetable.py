@@ -1,14 +1,16 @@
 """Which phase the schedule gives for a moment, before random ends and interruptions (P24 1)."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta, tzinfo
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from engine.phases import Phase
 
 SECOND_US = 1_000_000
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+
+Plan: TypeAlias = tuple[tuple[int, Phase], ...]  # when each phase of one day starts
 
 
 def to_us(moment: datetime) -> int:
@@ -38,13 +40,30 @@ class Timetable:
     def always_open(self) -> bool:
         return not self.starts
 
-    def period_at(self, now_us: int) -> Period:
-        day = from_us(now_us).astimezone(self.zone).date()
+    def day_at(self, now_us: int) -> date:
+        return from_us(now_us).astimezone(self.zone).date()
+
+    def midnight_after(self, day: date) -> int:
+        return to_us(datetime.combine(day + timedelta(days=1), time(), self.zone))
+
+    def plan(self, day: date) -> Plan:
+        if not self.is_trading_day(day):
+            return ()
+        return tuple((to_us(datetime.combine(day, start, self.zone)), phase) for start, phase in self.starts)
+
+    def next_trading_day(self, day: date) -> date:
+        """Looks a year ahead at most, since a calendar may have no more."""
+        for _ in range(366):
+            day += timedelta(days=1)
+            if self.always_open or self.is_trading_day(day):
+                break
+        return day
+
+    def period_at(self, now_us: int, changed_days: Mapping[date, Plan] | None = None) -> Period:
+        day = self.day_at(now_us)
         phase = Phase.CONTINUOUS if self.always_open else Phase.CLOSED
-        if self.starts and self.is_trading_day(day):
-            for start, following in self.starts:
-                start_us = to_us(datetime.combine(day, start, self.zone))
-                if now_us < start_us:
-                    return Period(day, phase, start_us)
-                phase = following
-        return Period(day, phase, to_us(datetime.combine(day + timedelta(days=1), time(), self.zone)))
+        for start_us, following in (changed_days or {}).get(day) or self.plan(day):
+            if now_us < start_us:
+                return Period(day, phase, start_us)
+            phase = following
+        return Period(day, phase, self.midnight_after(day))

@@ -9,6 +9,7 @@ from typing import Annotated, Any
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, SecretStr, model_validator
 
 from engine.prices import DECIMALS, SCALE
+from engine.rulebook import MAX_QUANTITY
 
 
 def nearest(word: str, choices: Iterable[str]) -> str:
@@ -67,3 +68,4 @@ Currency = Annotated[str, AfterValidator(_currency)]
 TimeOfDay = Annotated[time, AfterValidator(_time_of_day)]
 Price = Annotated[Decimal, Field(gt=0, lt=10**12, decimal_places=DECIMALS)]
 Positive = Annotated[Decimal, Field(gt=0, le=10**18, decimal_places=12)]
+Quantity = Annotated[int, Field(gt=0, le=MAX_QUANTITY)]

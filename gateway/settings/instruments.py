@@ -1,70 +1,62 @@
-"""Builds the engine's instruments from the settings."""
+"""Builds the engine's rulebooks and listings from the settings."""
 
-import secrets
-from datetime import tzinfo
-from fractions import Fraction
+from collections.abc import Container, Mapping
+from dataclasses import fields
+from datetime import date, tzinfo
+from decimal import Decimal
+from typing import Any
 
-from engine.instrument import Instrument
 from engine.prices import TickTable
 from engine.rulebook import Listing, Rulebook
 from engine.timetable import Timetable
 from gateway.errors import ParkettError
 from gateway.settings.fields import scaled
-from gateway.settings.rulebook import MarketSettings
-from gateway.settings.venue import InstrumentSettings, Settings
+from gateway.settings.rulebook import RulebookSettings
+from gateway.settings.venue import InstrumentSettings
 
 
-def build_instruments(settings: Settings) -> list[Instrument]:
-    seed = secrets.randbits(128) if settings.clock.seed is None else settings.clock.seed
-    rulebooks = {name: _rulebook(name, market, settings.timezone) for name, market in settings.markets.items()}
-    return [Instrument(_listing(each, settings), rulebooks[each.market], seed) for each in settings.instruments]
-
-
-def _listing(instrument: InstrumentSettings, settings: Settings) -> Listing:
-    market = settings.markets[instrument.market]
-    if instrument.tick_size is None:
-        ticks = market.ticks(instrument.liquidity_band or 1)
-    else:
-        ticks = TickTable([(0, scaled(instrument.tick_size))])
+def build_listing(instrument: InstrumentSettings, market: RulebookSettings, rates: Mapping[str, Decimal]) -> Listing:
+    """The instrument must be `completed`."""
     return Listing(
         symbol=instrument.symbol,
         reference_price=scaled(instrument.reference_price),
-        ticks=ticks,
+        ticks=build_ticks(market, instrument.liquidity_band, instrument.tick_size),
         lot_size=instrument.lot_size,
-        currency=instrument.currency,
-        fx_rate=settings.fx_rate(instrument.currency, market.limit_currency) if market.max_order_value else Fraction(1),
+        currency=instrument.currency or "HUF",
+        nominal=instrument.nominal,
+        fx=dict(rates),
     )
 
 
-def _rulebook(name: str, market: MarketSettings, zone: tzinfo) -> Rulebook:
-    return Rulebook(
-        timetable=_timetable(name, market, zone),
-        order_types=market.order_types,
-        validities=market.validities,
-        collar_pct=market.collar_pct or None,
-        max_order_quantity=market.max_order_quantity,
-        max_order_value=market.max_order_value or None,
-        limit_currency=market.limit_currency,
-        dynamic_corridor_pct=market.dynamic_corridor_pct or None,
-        static_corridor_pct=market.static_corridor_pct or None,
-        extended_corridor_multiple=market.extended_corridor_multiple,
-        volatility_call_s=market.volatility_call_s,
-        resume_call_s=market.resume_call_s,
-        random_end_s=market.random_end_s,
-        extended_volatility_timeout_s=market.extended_volatility_timeout_s or None,
-        trade_at_close=market.trade_at_close,
-    )
+def build_ticks(market: RulebookSettings, band: int | None, tick_size: Decimal | None) -> TickTable:
+    return market.ticks(band or 1) if tick_size is None else TickTable([(0, scaled(tick_size))])
 
 
-def _timetable(name: str, market: MarketSettings, zone: tzinfo) -> Timetable:
+def build_rulebook(name: str, market: RulebookSettings, zone: tzinfo) -> Rulebook:
+    """The keys are the same, but a file writes 0 for a limit that is not applied."""
+    values: dict[str, Any] = {"timetable": _timetable(name, market, zone)}
+    for each in fields(Rulebook):
+        if each.name not in values:
+            value = getattr(market, each.name)
+            values[each.name] = (value or None) if each.default is None else value
+    return Rulebook(**values)
+
+
+def _timetable(name: str, market: RulebookSettings, zone: tzinfo) -> Timetable:
     if market.schedule is None:
         return Timetable(zone)
-    if not market.holidays:
-        return Timetable(zone, market.schedule.starts())
+    days_off = _public_holidays(name, market.holidays) if market.holidays else ()
+
+    def is_trading_day(day: date) -> bool:
+        return day in market.open_days or (day.weekday() < 5 and day not in market.closed_days and day not in days_off)
+
+    return Timetable(zone, market.starts(), is_trading_day)
+
+
+def _public_holidays(name: str, country: str) -> Container[date]:
     import holidays  # slow to import, and an always-open venue has no use for it
 
     try:
-        days_off = holidays.country_holidays(market.holidays)
+        return holidays.country_holidays(country)
     except NotImplementedError:
-        raise ParkettError(f"markets.{name}.holidays: {market.holidays!r} is not a known country code") from None
-    return Timetable(zone, market.schedule.starts(), lambda day: day.weekday() < 5 and day not in days_off)
+        raise ParkettError(f"markets.{name}.holidays: {country!r} is not a known country code") from None

@@ -83,20 +83,34 @@ def _with_rulebook(source: Path, name: str, table: Any) -> Any:
     choice = table.get("rulebook") if isinstance(table, dict) else None
     if not isinstance(choice, str):
         return table  # validation names what is wrong with it
+    return _overridden(read_rulebook(choice, source, f"markets.{name}"), table)
+
+
+def read_rulebook(choice: str, source: Path, key: str, chain: tuple[Path, ...] = ()) -> Document:
+    """A shipped rulebook by name, or a file beside `source`, on top of the one that it is `based_on`."""
     shipped = {path.stem: path for path in resources.RULEBOOKS.glob("*.toml")}
-    path = source.parent / choice if choice.endswith(".toml") else shipped.get(choice)
+    path = source.parent / choice if choice.lower().endswith(".toml") else shipped.get(choice)
     if path is None:
-        raise ParkettError(f"{source}: markets.{name}: unknown rulebook {choice!r}; {nearest(choice, shipped)}")
+        raise ParkettError(f"{source}: {key}: unknown rulebook {choice!r}; {nearest(choice, shipped)}")
     rulebook = read_toml(path)
+    if path.resolve() in chain:
+        raise ParkettError(f"{source}: {key}: {choice!r} is in the end based on itself")
+    base = rulebook.pop("based_on", None)
+    if isinstance(base, str):
+        rulebook = _overridden(read_rulebook(base, path, "based_on", (*chain, path.resolve())), rulebook)
+    elif base is not None:
+        raise ParkettError(f"{path}: based_on: must be a rulebook's name or path, in quotes")
     try:
         RulebookSettings.model_validate(rulebook)
     except ValidationError as error:
         raise ParkettError(_describe(path, error)) from None
-    merged = rulebook | table
-    for key, value in table.items():
-        if isinstance(value, dict) and isinstance(rulebook.get(key), dict):
-            merged[key] = rulebook[key] | value
-    return merged
+    return rulebook
+
+
+def _overridden(base: Document, changes: Document) -> Document:
+    """A table such as the schedule is overridden key by key."""
+    tables = {key for key, value in changes.items() if isinstance(value, dict) and isinstance(base.get(key), dict)}
+    return base | changes | {key: base[key] | changes[key] for key in tables}
 
 
 def _describe(source: Path, error: ValidationError) -> str:

@@ -1,22 +1,32 @@
 """A rulebook file's keys. A market's table takes the same ones, and overrides them."""
 
-from datetime import time
+from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from itertools import pairwise
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import BeforeValidator, Field, field_validator, model_validator
 
-from engine.orders import OrderType, Validity
+from engine import rulebook as policies
+from engine.orders import OrderType, Restriction, Validity
 from engine.phases import Phase
 from engine.prices import DECIMALS, TickTable
-from engine.rulebook import MAX_QUANTITY
-from gateway.settings.fields import Currency, Positive, Table, TimeOfDay, scaled
+from gateway.settings.fields import Currency, Name, Positive, Price, Quantity, Table, TimeOfDay, scaled
 
 ALWAYS_OPEN = "always-open"
 
+
+def _read_day(value: object) -> date:
+    """Left to pydantic, a number would be a timestamp."""
+    if not isinstance(value, (str, date)) or isinstance(value, datetime):
+        raise ValueError(f"{value} is not a date such as 2026-12-24")
+    return date.fromisoformat(value) if isinstance(value, str) else value
+
+
 Seconds = Annotated[int, Field(ge=0, le=86_400)]
 Limit = Annotated[Decimal, Field(ge=0, le=10**18, decimal_places=12)]  # 0: not applied
+Day = Annotated[date, BeforeValidator(_read_day)]
+Band = Annotated[int, Field(ge=1)]
 
 
 class Schedule(Table):
@@ -24,12 +34,12 @@ class Schedule(Table):
     opening_auction: TimeOfDay
     continuous: TimeOfDay
     closing_auction: TimeOfDay
-    trade_at_close: TimeOfDay
+    trade_at_close: TimeOfDay | None = None
     post_trading: TimeOfDay
     closed: TimeOfDay
 
-    def starts(self) -> tuple[tuple[time, Phase], ...]:
-        return tuple((start, Phase(name)) for name, start in self)
+    def starts(self) -> list[tuple[time, Phase]]:
+        return [(start, Phase(name)) for name, start in self if start is not None]
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
@@ -39,24 +49,83 @@ class Schedule(Table):
         return self
 
 
+class Share(Table):
+    """Published reference data, which an instrument with that symbol need not repeat."""
+
+    currency: Currency = "HUF"
+    liquidity_band: Band
+    large_in_scale: Positive | None = None
+
+
 class RulebookSettings(Table):
     schedule: Schedule | None  # None: always open
     holidays: Annotated[str, Field(pattern="^([A-Z]{2})?$")] = ""
+    closed_days: frozenset[Day] = frozenset()
+    open_days: frozenset[Day] = frozenset()
+
+    quotation: Literal["per_unit", "percent_of_par"] = "per_unit"
+    tick_size: Price | None = None
+    tick_table: list[list[Annotated[Decimal, Field(ge=0, lt=10**12, decimal_places=DECIMALS)]]] = Field(default=[])
+    shares: dict[Name, Share] = Field(default={})
+
     order_types: frozenset[OrderType] = frozenset({OrderType.LIMIT, OrderType.MARKET})
-    validities: frozenset[Validity] = frozenset({Validity.DAY, Validity.IOC, Validity.FOK})
+    validities: frozenset[Validity] = frozenset(Validity)
+    restrictions: frozenset[Restriction] = frozenset()
+    book_or_cancel: bool = True
+    quotes: bool = True
+    max_validity_days: Annotated[int, Field(ge=0, le=36_600)] = 0
+    market_orders: policies.MarketOrderPolicy = "rest"
+    immediate_in_call: policies.ImmediateInCallPolicy = "cancel"
+    type_changes: frozenset[tuple[OrderType, OrderType]] = policies.Rulebook().type_changes
+    restriction_changes: bool = False
+    activation_priority: policies.ActivationPolicy = "new"
+
+    iceberg_in_call: policies.IcebergPolicy = "peak"
+    # The floor bounds the trades that one order can cause by its refills.
+    iceberg_min_peak_pct: Annotated[Positive, Field(ge=Decimal("0.1"), le=100)] = Decimal(5)
+    iceberg_min_peak_value: Limit = Decimal(0)
+    iceberg_min_value: Limit = Decimal(0)
+    iceberg_value_above_eur: Limit = Decimal(0)
+
     collar_pct: Limit = Decimal(0)
-    max_order_quantity: Annotated[int, Field(gt=0, le=MAX_QUANTITY)] = MAX_QUANTITY
+    max_order_quantity: Quantity = policies.MAX_QUANTITY
     max_order_value: Limit = Decimal(0)
     limit_currency: Currency = "HUF"
+    price_reasonability: policies.ReasonabilityPolicy = "aggressive"
+
+    auction_price: policies.AuctionPricePolicy = "every_tick"
+    random_end_s: Seconds = 30
+    intraday_auctions: list[TimeOfDay] = Field(default=[])
+    intraday_call_s: Annotated[Seconds, Field(gt=0)] = 180
+    balancing_s: Seconds = 0
+    trade_at_close: bool = True
+    resume_pre_trading_s: Seconds = 0
+    resume_call_s: Annotated[Seconds, Field(gt=0)] = 180
+
     dynamic_corridor_pct: Limit = Decimal(0)
     static_corridor_pct: Limit = Decimal(0)
     extended_corridor_multiple: Annotated[Positive, Field(ge=1)] = Decimal(2)
     volatility_call_s: Annotated[Seconds, Field(gt=0)] = 180
-    resume_call_s: Annotated[Seconds, Field(gt=0)] = 180
-    random_end_s: Seconds = 30
     extended_volatility_timeout_s: Seconds = 0
-    trade_at_close: bool = True
-    tick_table: list[list[Annotated[Decimal, Field(ge=0, lt=10**12, decimal_places=DECIMALS)]]] = Field(default=[])
+    extended_volatility_ends_uncrossed: bool = True
+    cancel_in_freeze: policies.FreezePolicy = "pending"
+
+    def starts(self) -> tuple[tuple[time, Phase], ...]:
+        """The schedule with its intraday auctions. With no trade-at-close, post-trading has that time too."""
+        if self.schedule is None:
+            return ()
+        starts = self.schedule.starts()
+        if not self.trade_at_close:
+            starts = [(at, Phase.POST_TRADING if phase is Phase.TRADE_AT_CLOSE else phase) for at, phase in starts]
+            starts = [each for index, each in enumerate(starts) if not index or each[1] is not starts[index - 1][1]]
+        intraday: list[tuple[time, Phase]] = []
+        for start in sorted(self.intraday_auctions):
+            end = datetime.combine(date.min, start) + timedelta(seconds=self.intraday_call_s)
+            free_from = intraday[-1][0] if intraday else self.schedule.continuous
+            if start <= free_from or end >= datetime.combine(date.min, self.schedule.closing_auction):
+                raise ValueError(f"the intraday auction from {start} to {end.time()} is not within continuous trading")
+            intraday += [(start, Phase.INTRADAY_AUCTION), (end.time(), Phase.CONTINUOUS)]
+        return (*starts[:3], *intraday, *starts[3:])
 
     @property
     def liquidity_bands(self) -> int:
@@ -64,6 +133,15 @@ class RulebookSettings(Table):
 
     def ticks(self, band: int) -> TickTable:
         return _ticks(self.tick_table, band)
+
+    @model_validator(mode="after")
+    def _agree(self) -> Self:
+        self.starts()
+        if self.schedule is None and (self.intraday_auctions or self.closed_days):
+            raise ValueError(f"a market that is {ALWAYS_OPEN} has no intraday_auctions or closed_days")
+        if both := self.closed_days & self.open_days:
+            raise ValueError(f"{min(both)} is in both closed_days and open_days")
+        return self
 
     @field_validator("schedule", mode="before")
     @classmethod

@@ -1,10 +1,9 @@
 """The venue's configuration file: its keys, and how they must agree."""
 
 from collections import Counter
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from datetime import time
 from decimal import Decimal
-from fractions import Fraction
 from pathlib import Path
 from typing import Annotated, Literal, Self
 from zoneinfo import ZoneInfo
@@ -12,8 +11,8 @@ from zoneinfo import ZoneInfo
 from pydantic import AwareDatetime, Field, field_validator, model_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
-from gateway.settings.fields import Currency, Name, Positive, Price, Secret, Table, TimeOfDay, nearest
-from gateway.settings.rulebook import MarketSettings
+from gateway.settings.fields import Currency, Name, Positive, Price, Quantity, Secret, Table, TimeOfDay, nearest
+from gateway.settings.rulebook import Band, MarketSettings
 
 Port = Annotated[int, Field(ge=0, le=65_535)]
 Host = Annotated[str, Field(min_length=1)]
@@ -50,35 +49,80 @@ class InstrumentSettings(Table):
     symbol: Name
     market: str
     reference_price: Price
-    currency: Currency = "HUF"
-    liquidity_band: Annotated[int, Field(ge=1)] | None = None
+    currency: Currency | None = None
+    liquidity_band: Band | None = None
     tick_size: Price | None = None
-    lot_size: Annotated[int, Field(gt=0)] = 1
+    lot_size: Quantity = 1
+    nominal: Price | None = None
+    large_in_scale: Positive | None = None
     isin: str | None = None
     wkn: Name | None = None
 
     @field_validator("isin")
     @classmethod
-    def _valid_isin(cls, text: str) -> str:
+    def _valid_isin(cls, text: str | None) -> str | None:
+        if text is None:
+            return None
         from stdnum import isin  # slow to import, and most venues have no ISIN
 
         if not isin.is_valid(text):
             raise ValueError(f"{text!r} is not a valid ISIN")
         return isin.compact(text)
 
-    @model_validator(mode="after")
-    def _has_ticks(self) -> Self:
-        if (self.liquidity_band is None) == (self.tick_size is None):
-            raise ValueError(f"{self.symbol} needs either liquidity_band or tick_size")
-        return self
+    def completed(self, markets: Mapping[str, MarketSettings], rates: Collection[str]) -> Self:
+        """With what it leaves out taken from its market. Raises ValueError where the two disagree."""
+        owner = f"instrument {self.symbol}"
+        _known(owner, "market", self.market, markets)
+        market = markets[self.market]
+        share = market.shares.get(self.symbol)
+        band, tick_size = self.liquidity_band, self.tick_size
+        if band is None and tick_size is None:
+            band, tick_size = (share.liquidity_band, None) if share else (None, market.tick_size)
+        if (band is None) == (tick_size is None):
+            raise ValueError(f"{owner} needs either liquidity_band or tick_size")
+        if (band or 0) > market.liquidity_bands:
+            raise ValueError(f"{owner} has liquidity_band {band}, but its rulebook has {market.liquidity_bands} bands")
+        is_bond = market.quotation == "percent_of_par"
+        if self.nominal is not None and not is_bond:
+            raise ValueError(f"{owner} has a nominal, but its rulebook's quotation is {market.quotation}")
+        currency = self.currency or (share.currency if share else "HUF")
+        if market.max_order_value:
+            _need_rates(rates, currency, market.limit_currency)
+        return self.model_copy(
+            update={
+                "currency": currency,
+                "liquidity_band": band,
+                "tick_size": tick_size,
+                "nominal": (self.nominal or Decimal(100)) if is_bond else None,
+                "large_in_scale": self.large_in_scale or (share.large_in_scale if share else None),
+            }
+        )
 
 
 class MemberSettings(Table):
     id: Name
     market_maker: bool = False
+    limit_currency: Currency = "HUF"
 
 
-class SessionSettings(Table):
+class OrderLimits(Table):
+    """A member's own limits, below the market's (TR 5.1.5-6)."""
+
+    max_order_quantity: Quantity | None = None
+    max_order_value: Positive | None = None
+
+
+class TraderSettings(OrderLimits):
+    id: Name
+    member: str
+
+    @field_validator("id", mode="before")
+    @classmethod
+    def _short_code(cls, value: object) -> object:
+        return str(value) if type(value) is int else value
+
+
+class SessionSettings(OrderLimits):
     comp_id: Name
     member: str
     password: Secret | None = None
@@ -86,6 +130,7 @@ class SessionSettings(Table):
     begin_string: Literal["FIX.4.4"] = "FIX.4.4"
     orders_per_second: Annotated[int, Field(ge=0)] = 200
     cancel_on_disconnect: bool = False
+    price_reasonability: bool = False
     strict: bool = False
     reset_sequence: Literal["daily", "logon", "never"] = "daily"
 
@@ -104,6 +149,7 @@ class Settings(Table, BaseSettings):
     markets: dict[Name, MarketSettings] = Field(default={})
     instruments: list[InstrumentSettings] = Field(default=[])
     members: list[MemberSettings] = Field(default=[])
+    traders: list[TraderSettings] = Field(default=[])
     sessions: list[SessionSettings] = Field(default=[])
 
     @field_validator("data_dir")
@@ -113,14 +159,16 @@ class Settings(Table, BaseSettings):
             raise ValueError("a path cannot hold a NUL character")
         return path
 
-    def fx_rate(self, currency: str, into: str) -> Fraction:
-        if currency == into:
-            return Fraction(1)
-        rates = {**self.fx, "HUF": Decimal(1)}
-        for each in (currency, into):
-            if each not in rates:
-                raise ValueError(f"[fx] needs a rate for {each}, to apply max_order_value in {into} to {currency}")
-        return Fraction(rates[currency]) / Fraction(rates[into])
+    @field_validator("fx")
+    @classmethod
+    def _in_forints(cls, rates: dict[str, Decimal]) -> dict[str, Decimal]:
+        if rates.get("HUF", 1) != 1:
+            raise ValueError(f"the rates are in HUF, so HUF cannot be {rates['HUF']}")
+        return rates
+
+    @property
+    def rates(self) -> dict[str, Decimal]:
+        return {**self.fx, "HUF": Decimal(1)}
 
     @model_validator(mode="after")
     def _agree(self) -> Self:
@@ -129,20 +177,24 @@ class Settings(Table, BaseSettings):
         _unique("wkn", (each.wkn for each in self.instruments if each.wkn))
         _unique("member id", (each.id for each in self.members))
         _unique("comp_id", [self.comp_id, *(each.comp_id for each in self.sessions)])
-        members = {member.id for member in self.members}
-        for session in self.sessions:
-            _known(f"session {session.comp_id}", "member", session.member, members)
-        for instrument in self.instruments:
-            _known(f"instrument {instrument.symbol}", "market", instrument.market, self.markets)
-            market = self.markets[instrument.market]
-            if (instrument.liquidity_band or 0) > market.liquidity_bands:
-                raise ValueError(
-                    f"instrument {instrument.symbol} has liquidity_band {instrument.liquidity_band}, "
-                    f"but its rulebook has {market.liquidity_bands} bands"
-                )
-            if market.max_order_value:
-                self.fx_rate(instrument.currency, market.limit_currency)
+        _unique("trader id", (f"{each.id} of {each.member}" for each in self.traders))
+        currencies = {each.completed(self.markets, self.rates).currency or "" for each in self.instruments}
+        members = {member.id: member for member in self.members}
+        owners: list[SessionSettings | TraderSettings] = [*self.sessions, *self.traders]
+        for owner in owners:
+            name = f"session {owner.comp_id}" if isinstance(owner, SessionSettings) else f"trader {owner.id}"
+            _known(name, "member", owner.member, members)
+            for currency in sorted(currencies) if owner.max_order_value else ():
+                _need_rates(self.rates, currency, members[owner.member].limit_currency)
         return self
+
+
+def _need_rates(rates: Collection[str], currency: str, limit_currency: str) -> None:
+    for each in (currency, limit_currency):
+        if each not in rates and currency != limit_currency:
+            raise ValueError(
+                f"[fx] needs a rate for {each}, to apply max_order_value in {limit_currency} to {currency}"
+            )
 
 
 def _unique(what: str, names: Iterable[str]) -> None:

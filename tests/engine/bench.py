@@ -110,7 +110,7 @@ class Bench:
         return self.do(Tick())
 
     def queue(self, side):
-        return [(order_id, quantity) for order_id, _, quantity in self.instrument.queue(side)]
+        return [(order_id, quantity) for order_id, _, quantity, _ in self.instrument.queue(side)]
 
     def rebuilt(self):
         """A new instrument that has seen only the events."""

@@ -19,6 +19,10 @@ class NaiveOrder:
         return self.price is None or (price <= self.price if self.buys else price >= self.price)
 
 
+def nearest_tick(ticks, price):
+    return min(ticks, key=lambda tick: (abs(tick - price), -tick))
+
+
 def auction_price(orders, ticks, reference):
     """XB 13.5, by trying every tick. Returns (price, volume, buy surplus)."""
 
@@ -26,7 +30,7 @@ def auction_price(orders, ticks, reference):
         return sum(order.open for order in orders if order.buys == buys and order.accepts(price))
 
     if all(order.price is None for order in orders):
-        ticks = [reference]
+        ticks = [nearest_tick(ticks, reference)]
     rows = [
         (tick, min(total(True, tick), total(False, tick)), total(True, tick) - total(False, tick)) for tick in ticks
     ]

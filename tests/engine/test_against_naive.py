@@ -58,7 +58,7 @@ def play(seed, steps):
             levels = Counter()
             for _, level_price, open_quantity in queue:
                 levels[level_price] += open_quantity
-            assert bench.instrument.queue(side) == queue
+            assert bench.instrument.queue(side) == [(*entry, 0) for entry in queue]
             assert bench.instrument.depth(side) == list(levels.items())
         seen[oracle.phase] += 1
     return bench, seen

@@ -1,5 +1,4 @@
 from decimal import Decimal
-from fractions import Fraction
 
 import pytest
 
@@ -42,7 +41,9 @@ def test_entry_limits(order, expected):
 
 
 def test_the_value_limit_converts_into_the_instruments_currency():
-    bench = Bench(listing={"currency": "EUR", "fx_rate": Fraction(400)}, **LIMITS)  # 9.9bn / 400 = 24.75m
+    bench = Bench(
+        listing={"currency": "EUR", "fx": {"EUR": Decimal(400), "HUF": Decimal(1)}}, **LIMITS
+    )  # 9.9bn / 400 = 24.75m
     assert answer(bench.buy(247_500, 100)) == "accepted"
     assert answer(bench.buy(247_501, 100)) == "max_value: EUR 24750100 is above 24750000"
 
@@ -64,3 +65,15 @@ def test_a_rulebook_can_withhold_types_and_validities():
     bench = Bench(order_types=frozenset({OrderType.LIMIT}), validities=frozenset({Validity.DAY}))
     assert answer(bench.buy(1)) == "order_type: DUNA takes no market orders"
     assert answer(bench.buy(1, 100, "fok")) == "validity: DUNA takes no fok orders"
+
+
+def test_exchange_rates_cross_through_a_third_currency():
+    listing = {"currency": "USD", "fx": {"EUR": Decimal(400), "USD": Decimal(320)}}  # EUR 1,000 is USD 1,250
+    bench = Bench(listing=listing, max_order_value=Decimal(1000), limit_currency="EUR")
+    assert answer(bench.buy(10, 125)) == "accepted"
+    assert answer(bench.buy(10, 126)) == "max_value: USD 1260 is above 1250"
+
+
+def test_a_limit_that_cannot_be_converted_refuses_rather_than_lapses():
+    bench = Bench(max_order_value=Decimal(1000), limit_currency="EUR")
+    assert answer(bench.buy(1, 100)) == "fx_rate: a limit is in EUR, and the operator has set no rate for EUR"

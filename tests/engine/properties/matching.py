@@ -3,6 +3,7 @@
 from copy import copy
 
 from engine import CancelReason, OrderType, Phase, SelfMatch, Validity
+from tests.engine.properties.oracles import nearest_tick
 from tests.engine.properties.rules import require
 
 
@@ -81,7 +82,7 @@ class Incoming:
         price = queue[0].terms.price if self.is_continuous else self.ledger.auction_price
         if not price:
             limits = [order.terms.price for order in (self.order, *queue) if order.terms.price]
-            price = (min if self.order.buys else max)([self.reference, *limits])
+            price = (min if self.order.buys else max)([nearest_tick(self.ledger.tick_rows, self.reference), *limits])
         agreed = self.order.accepts(price) and queue[0].accepts(price)
         return price if agreed and self.level in (None, price) else None
 

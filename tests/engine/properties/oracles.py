@@ -25,12 +25,17 @@ def ticks_between(rows, low, high):
     ]
 
 
+def nearest_tick(rows, price):
+    margin = max(tick for _, tick in rows)
+    return naive.nearest_tick(ticks_between(rows, price - margin, price + margin), price)
+
+
 @lru_cache(maxsize=64)
 def _search(levels, method, tick_rows, reference):
     orders = [naive.NaiveOrder(0, buys, price or None, quantity) for (buys, price), quantity in levels]
     limits = sorted({order.price for order in orders if order.price})
     if method == "limit_prices":
-        return _classic(orders, limits or [reference], reference)
+        return _classic(orders, limits or [nearest_tick(tick_rows, reference)], reference)
     # Past the outermost limit nothing changes, so no tick further out than the reference can win.
     margin = 2 * max(tick for _, tick in tick_rows)
     ticks = ticks_between(tick_rows, min([*limits, reference]) - margin, max([*limits, reference]) + margin)

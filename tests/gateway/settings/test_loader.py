@@ -1,5 +1,4 @@
 from decimal import Decimal
-from fractions import Fraction
 from pathlib import Path
 
 import pytest
@@ -54,9 +53,9 @@ def test_paths_are_relative_to_the_file_and_a_market_overrides_its_rulebook(tmp_
         ("port = 0", "port = true", "fix: port cannot be true or false"),
         ('operator_token = "test-token"', "", "http.operator_token: is required"),
         ("+01:00", "", "clock.start: Input should have timezone info"),
-        ("tick_size = 5", "", "instruments[1]: DUNA needs either liquidity_band or tick_size"),
+        ("tick_size = 5", "", "instrument DUNA needs either liquidity_band or tick_size"),
         ("tick_size = 5", "tick_size = 1e-7", "instruments[1].tick_size: "),
-        ("tick_size = 5", 'tick_size = 5\ncurrency = "EUR"', "[fx] needs a rate for EUR"),
+        ("tick_size = 5", 'tick_size = 5\ncurrency = "USD"', "[fx] needs a rate for USD"),
         ("liquidity_band = 1", "liquidity_band = 7", "RABA has liquidity_band 7, but its rulebook has 6 bands"),
         ("XS0000000009", "XS0000000008", "'XS0000000008' is not a valid ISIN"),
         ('"RABA"', '"DUNA"', "the instrument symbol 'DUNA' is used 2 times"),
@@ -93,11 +92,6 @@ def test_a_file_as_notepad_saves_it(tmp_path, encoding):
     expected = dict(load_settings(path))
     path.write_bytes(CONFIG.replace("\n", "\r\n").encode(encoding))
     assert dict(load_settings(path)) == expected
-
-
-def test_exchange_rates_cross_through_the_forint(tmp_path):
-    settings = load_settings(write_config(tmp_path, ("[fix]", '[fx]\nEUR = "400"\nUSD = 320.5\n[fix]')))
-    assert (settings.fx_rate("EUR", "HUF"), settings.fx_rate("USD", "EUR")) == (400, Fraction(641, 800))
 
 
 @pytest.mark.parametrize(
