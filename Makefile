@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/pip --quiet --disable-pip-version-check
 
-.PHONY: run test lint format wheel test-wheel clean
+.PHONY: run test lint format wheel test-wheel bench-engine clean
 
 run: .venv/installed  ## Start the demo venue; ARGS passes flags to `parkett serve`
 	@$(BIN)/parkett serve $(ARGS)
@@ -26,6 +26,9 @@ wheel: .venv/installed  ## The mypyc-compiled wheel, in dist/
 
 test-wheel: wheel  ## The tests again, on the wheel installed outside the checkout
 	PYTHON=$(PYTHON) bash .ci/test-wheel dist/*.whl
+
+bench-engine: .venv/dev-installed  ## Auctions, stop cascades and cancels at scale
+	$(BIN)/python -m tests.benchmarks.engine
 
 clean:
 	rm -rf .venv build dist *.egg-info

@@ -10,11 +10,14 @@ from setuptools import Extension, find_packages, setup
 
 # mypyc cannot compile a module that defines msgspec structs or async generators.
 HOT_MODULES = {
-    "engine": "auction book checks continuous corridors day instrument prices state",
+    "engine": (
+        "activation after_auction amendments auction book cancels checks continuous corridors day desk expiry "
+        "instrument limits prices registry state stops valuation"
+    ),
     "gateway/fix": "codec session timestamps validation",
-    "gateway/controls": "kill throttle",
-    "gateway/orders": "reports requests tickets",
-    "gateway/venue": "batch channel markets publisher router switchboard",
+    "gateway/controls": "kill limits throttle",
+    "gateway/orders": "details directory quotes reports requests tickets values",
+    "gateway/venue": "batch channel markets publisher quoting router switchboard trading_session",
 }
 
 

@@ -77,6 +77,11 @@
       <field name="Price" required="N"/>
       <field name="TimeInForce" required="N"/>
       <field name="ExecInst" required="N"/>
+      <component name="OrderFeatures" required="N"/>
+      <group name="NoTradingSessions" required="N">
+        <field name="TradingSessionID" required="N"/>
+        <field name="TradingSessionSubID" required="N"/>
+      </group>
       <field name="TransactTime" required="Y"/>
       <field name="Currency" required="N"/>
       <field name="HandlInst" required="N"/>
@@ -114,6 +119,11 @@
       <field name="Price" required="N"/>
       <field name="TimeInForce" required="N"/>
       <field name="ExecInst" required="N"/>
+      <component name="OrderFeatures" required="N"/>
+      <group name="NoTradingSessions" required="N">
+        <field name="TradingSessionID" required="N"/>
+        <field name="TradingSessionSubID" required="N"/>
+      </group>
       <field name="TransactTime" required="Y"/>
       <field name="Currency" required="N"/>
       <field name="HandlInst" required="N"/>
@@ -168,6 +178,14 @@
       <field name="Price" required="N"/>
       <field name="TimeInForce" required="N"/>
       <field name="ExecInst" required="N"/>
+      <component name="OrderFeatures" required="N"/>
+      <field name="TradingSessionID" required="N"/>
+      <field name="TradingSessionSubID" required="N"/>
+      <field name="OrderCapacity" required="N"/>
+      <field name="OrderRestrictions" required="N"/>
+      <field name="PeggedPrice" required="N"/>
+      <field name="ExecRestatementReason" required="N"/>
+      <field name="WorkingIndicator" required="N"/>
       <field name="LastQty" required="N"/>
       <field name="LastPx" required="N"/>
       <field name="SecondaryExecID" required="N"/>
@@ -205,6 +223,95 @@
       <field name="TransactTime" required="N"/>
       <field name="Text" required="N"/>
     </message>
+    <message name="Quote" msgtype="S" msgcat="app">
+      <field name="QuoteID" required="Y"/>
+      <field name="QuoteType" required="N"/>
+      <field name="QuoteResponseLevel" required="N"/>
+      <field name="Account" required="N"/>
+      <component name="Parties" required="N"/>
+      <component name="Instrument" required="Y"/>
+      <field name="BidPx" required="N"/>
+      <field name="OfferPx" required="N"/>
+      <field name="BidSize" required="N"/>
+      <field name="OfferSize" required="N"/>
+      <field name="ValidUntilTime" required="N"/>
+      <field name="TransactTime" required="N"/>
+      <field name="Currency" required="N"/>
+      <field name="OrderCapacity" required="N"/>
+      <field name="TradingCapacity" required="N"/>
+      <field name="SelfMatchPreventionID" required="N"/>
+      <field name="SelfMatchPreventionInstruction" required="N"/>
+      <field name="Text" required="N"/>
+      <field name="EncodedTextLen" required="N"/>
+      <field name="EncodedText" required="N"/>
+    </message>
+    <message name="MassQuote" msgtype="i" msgcat="app">
+      <field name="QuoteID" required="Y"/>
+      <field name="QuoteType" required="N"/>
+      <field name="QuoteResponseLevel" required="N"/>
+      <field name="Account" required="N"/>
+      <component name="Parties" required="N"/>
+      <field name="DefBidSize" required="N"/>
+      <field name="DefOfferSize" required="N"/>
+      <field name="TradingCapacity" required="N"/>
+      <field name="SelfMatchPreventionID" required="N"/>
+      <field name="SelfMatchPreventionInstruction" required="N"/>
+      <group name="NoQuoteSets" required="Y">
+        <field name="QuoteSetID" required="Y"/>
+        <field name="TotNoQuoteEntries" required="N"/>
+        <field name="LastFragment" required="N"/>
+        <group name="NoQuoteEntries" required="Y">
+          <field name="QuoteEntryID" required="Y"/>
+          <component name="Instrument" required="N"/>
+          <field name="BidPx" required="N"/>
+          <field name="OfferPx" required="N"/>
+          <field name="BidSize" required="N"/>
+          <field name="OfferSize" required="N"/>
+          <field name="ValidUntilTime" required="N"/>
+          <field name="TransactTime" required="N"/>
+          <field name="TradingSessionID" required="N"/>
+          <field name="TradingSessionSubID" required="N"/>
+          <field name="OrdType" required="N"/>
+          <field name="Currency" required="N"/>
+        </group>
+      </group>
+    </message>
+    <message name="QuoteCancel" msgtype="Z" msgcat="app">
+      <field name="QuoteID" required="Y"/>
+      <field name="QuoteCancelType" required="Y"/>
+      <field name="QuoteResponseLevel" required="N"/>
+      <field name="Account" required="N"/>
+      <component name="Parties" required="N"/>
+      <group name="NoQuoteEntries" required="N">
+        <component name="Instrument" required="N"/>
+      </group>
+    </message>
+    <message name="QuoteStatusReport" msgtype="AI" msgcat="app">
+      <field name="QuoteID" required="Y"/>
+      <field name="Account" required="N"/>
+      <component name="Instrument" required="Y"/>
+      <field name="BidPx" required="N"/>
+      <field name="OfferPx" required="N"/>
+      <field name="BidSize" required="N"/>
+      <field name="OfferSize" required="N"/>
+      <field name="QuoteStatus" required="N"/>
+      <field name="TransactTime" required="N"/>
+      <field name="Text" required="N"/>
+    </message>
+    <message name="MassQuoteAcknowledgement" msgtype="b" msgcat="app">
+      <field name="QuoteID" required="N"/>
+      <field name="QuoteStatus" required="Y"/>
+      <field name="QuoteRejectReason" required="N"/>
+      <field name="Text" required="N"/>
+      <group name="NoQuoteSets" required="N">
+        <field name="QuoteSetID" required="N"/>
+        <group name="NoQuoteEntries" required="N">
+          <field name="QuoteEntryID" required="N"/>
+          <component name="Instrument" required="N"/>
+          <field name="QuoteEntryRejectReason" required="N"/>
+        </group>
+      </group>
+    </message>
     <message name="BusinessMessageReject" msgtype="j" msgcat="app">
       <field name="RefSeqNum" required="N"/>
       <field name="RefMsgType" required="Y"/>
@@ -222,6 +329,19 @@
       <field name="SecurityIDSource" required="N"/>
       <field name="SecurityType" required="N"/>
       <field name="SecurityExchange" required="N"/>
+    </component>
+    <component name="OrderFeatures">
+      <field name="StopPx" required="N"/>
+      <field name="MaxFloor" required="N"/>
+      <field name="PegOffsetValue" required="N"/>
+      <field name="PegOffsetType" required="N"/>
+      <field name="ExpireDate" required="N"/>
+      <!-- From FIX 5.0 SP2 and T7. A report has them only where the order did. -->
+      <field name="DisplayQty" required="N"/>
+      <field name="TradingCapacity" required="N"/>
+      <field name="SelfMatchPreventionID" required="N"/>
+      <field name="SelfMatchPreventionInstruction" required="N"/>
+      <field name="TradeAtCloseOptIn" required="N"/>
     </component>
     <component name="Parties">
       <group name="NoPartyIDs" required="N">
@@ -275,20 +395,24 @@
       <value enum="q" description="MASS_CANCEL"/>
       <value enum="r" description="MASS_CANCEL_REPORT"/>
       <value enum="AF" description="MASS_STATUS"/>
+      <value enum="S" description="QUOTE"/>
+      <value enum="i" description="MASS_QUOTE"/>
+      <value enum="Z" description="QUOTE_CANCEL"/>
+      <value enum="AI" description="QUOTE_STATUS"/>
+      <value enum="b" description="MASS_QUOTE_ACKNOWLEDGEMENT"/>
       <!-- The rest of FIX 4.4. These get a BusinessMessageReject; a type not listed gets a Reject. -->
       <value enum="6"/><value enum="7"/><value enum="B"/><value enum="C"/><value enum="E"/><value enum="J"/>
       <value enum="K"/><value enum="L"/><value enum="M"/><value enum="N"/><value enum="P"/><value enum="Q"/>
-      <value enum="R"/><value enum="S"/><value enum="T"/><value enum="V"/><value enum="W"/><value enum="X"/>
-      <value enum="Y"/><value enum="Z"/><value enum="a"/><value enum="b"/><value enum="c"/><value enum="d"/>
-      <value enum="e"/><value enum="f"/><value enum="g"/><value enum="h"/><value enum="i"/><value enum="k"/>
-      <value enum="l"/><value enum="m"/><value enum="n"/><value enum="o"/><value enum="p"/><value enum="s"/>
-      <value enum="t"/><value enum="u"/><value enum="v"/><value enum="w"/><value enum="x"/><value enum="y"/>
-      <value enum="z"/><value enum="AA"/><value enum="AB"/><value enum="AC"/><value enum="AD"/><value enum="AE"/>
-      <value enum="AG"/><value enum="AH"/><value enum="AI"/><value enum="AJ"/><value enum="AK"/><value enum="AL"/>
-      <value enum="AM"/><value enum="AN"/><value enum="AO"/><value enum="AP"/><value enum="AQ"/><value enum="AR"/>
-      <value enum="AS"/><value enum="AT"/><value enum="AU"/><value enum="AV"/><value enum="AW"/><value enum="AX"/>
-      <value enum="AY"/><value enum="AZ"/><value enum="BA"/><value enum="BB"/><value enum="BC"/><value enum="BD"/>
-      <value enum="BE"/><value enum="BF"/><value enum="BG"/><value enum="BH"/>
+      <value enum="R"/><value enum="T"/><value enum="V"/><value enum="W"/><value enum="X"/><value enum="Y"/>
+      <value enum="a"/><value enum="c"/><value enum="d"/><value enum="e"/><value enum="f"/><value enum="g"/>
+      <value enum="h"/><value enum="k"/><value enum="l"/><value enum="m"/><value enum="n"/><value enum="o"/>
+      <value enum="p"/><value enum="s"/><value enum="t"/><value enum="u"/><value enum="v"/><value enum="w"/>
+      <value enum="x"/><value enum="y"/><value enum="z"/><value enum="AA"/><value enum="AB"/><value enum="AC"/>
+      <value enum="AD"/><value enum="AE"/><value enum="AG"/><value enum="AH"/><value enum="AJ"/><value enum="AK"/>
+      <value enum="AL"/><value enum="AM"/><value enum="AN"/><value enum="AO"/><value enum="AP"/><value enum="AQ"/>
+      <value enum="AR"/><value enum="AS"/><value enum="AT"/><value enum="AU"/><value enum="AV"/><value enum="AW"/>
+      <value enum="AX"/><value enum="AY"/><value enum="AZ"/><value enum="BA"/><value enum="BB"/><value enum="BC"/>
+      <value enum="BD"/><value enum="BE"/><value enum="BF"/><value enum="BG"/><value enum="BH"/>
     </field>
     <field number="36" name="NewSeqNo" type="SEQNUM"/>
     <field number="37" name="OrderID" type="STRING"/>
@@ -362,10 +486,12 @@
       <value enum="7" description="CLOSING_AUCTION"/>
     </field>
     <field number="60" name="TransactTime" type="UTCTIMESTAMP"/>
+    <field number="62" name="ValidUntilTime" type="UTCTIMESTAMP"/>
     <field number="95" name="RawDataLength" type="LENGTH"/>
     <field number="96" name="RawData" type="DATA"/>
     <field number="97" name="PossResend" type="BOOLEAN"/>
     <field number="98" name="EncryptMethod" type="INT"/>
+    <field number="99" name="StopPx" type="PRICE"/>
     <field number="100" name="ExDestination" type="EXCHANGE"/>
     <field number="102" name="CxlRejReason" type="INT">
       <value enum="0" description="TOO_LATE"/>
@@ -387,13 +513,19 @@
       <value enum="99" description="OTHER"/>
     </field>
     <field number="108" name="HeartBtInt" type="INT"/>
+    <field number="111" name="MaxFloor" type="QTY"/>
     <field number="112" name="TestReqID" type="STRING"/>
     <field number="115" name="OnBehalfOfCompID" type="STRING"/>
     <field number="116" name="OnBehalfOfSubID" type="STRING"/>
+    <field number="117" name="QuoteID" type="STRING"/>
     <field number="122" name="OrigSendingTime" type="UTCTIMESTAMP"/>
     <field number="123" name="GapFillFlag" type="BOOLEAN"/>
     <field number="128" name="DeliverToCompID" type="STRING"/>
     <field number="129" name="DeliverToSubID" type="STRING"/>
+    <field number="132" name="BidPx" type="PRICE"/>
+    <field number="133" name="OfferPx" type="PRICE"/>
+    <field number="134" name="BidSize" type="QTY"/>
+    <field number="135" name="OfferSize" type="QTY"/>
     <field number="141" name="ResetSeqNumFlag" type="BOOLEAN"/>
     <field number="142" name="SenderLocationID" type="STRING"/>
     <field number="143" name="TargetLocationID" type="STRING"/>
@@ -406,19 +538,57 @@
       <value enum="6" description="PENDING_CANCEL"/>
       <value enum="8" description="REJECTED"/>
       <value enum="C" description="EXPIRED"/>
+      <value enum="D" description="TRIGGERED"/>
       <value enum="F" description="TRADE"/>
       <value enum="I" description="STATUS"/>
     </field>
     <field number="151" name="LeavesQty" type="QTY"/>
     <field number="167" name="SecurityType" type="STRING"/>
     <field number="207" name="SecurityExchange" type="EXCHANGE"/>
+    <field number="211" name="PegOffsetValue" type="FLOAT"/>
+    <field number="293" name="DefBidSize" type="QTY"/>
+    <field number="294" name="DefOfferSize" type="QTY"/>
+    <field number="295" name="NoQuoteEntries" type="NUMINGROUP"/>
+    <field number="296" name="NoQuoteSets" type="NUMINGROUP"/>
+    <field number="297" name="QuoteStatus" type="INT">
+      <value enum="0" description="ACCEPTED"/>
+      <value enum="1" description="CANCELLED_FOR_SYMBOL"/>
+      <value enum="4" description="CANCELLED_ALL"/>
+      <value enum="5" description="REJECTED"/>
+      <value enum="9" description="NOT_FOUND"/>
+      <value enum="10" description="PENDING"/>
+    </field>
+    <field number="298" name="QuoteCancelType" type="INT">
+      <value enum="1" description="SOME_INSTRUMENTS"/>
+      <value enum="2" description="SECURITY_TYPE"/>
+      <value enum="3" description="UNDERLYING"/>
+      <value enum="4" description="ALL_QUOTES"/>
+    </field>
+    <field number="299" name="QuoteEntryID" type="STRING"/>
+    <field number="300" name="QuoteRejectReason" type="INT">
+      <value enum="1" description="UNKNOWN_SYMBOL"/>
+      <value enum="2" description="EXCHANGE_CLOSED"/>
+      <value enum="3" description="EXCEEDS_LIMIT"/>
+      <value enum="7" description="INVALID_SPREAD"/>
+      <value enum="8" description="INVALID_PRICE"/>
+      <value enum="9" description="NOT_AUTHORISED"/>
+      <value enum="99" description="OTHER"/>
+    </field>
+    <field number="301" name="QuoteResponseLevel" type="INT"/>
+    <field number="302" name="QuoteSetID" type="STRING"/>
+    <field number="304" name="TotNoQuoteEntries" type="INT"/>
+    <field number="336" name="TradingSessionID" type="STRING"/>
     <field number="347" name="MessageEncoding" type="STRING"/>
     <field number="354" name="EncodedTextLen" type="LENGTH"/>
     <field number="355" name="EncodedText" type="DATA"/>
+    <field number="368" name="QuoteEntryRejectReason" type="INT"/>
     <field number="369" name="LastMsgSeqNumProcessed" type="SEQNUM"/>
     <field number="371" name="RefTagID" type="INT"/>
     <field number="372" name="RefMsgType" type="STRING"/>
     <field number="373" name="SessionRejectReason" type="INT"/>
+    <field number="378" name="ExecRestatementReason" type="INT">
+      <value enum="8" description="MARKET"/>
+    </field>
     <field number="379" name="BusinessRejectRefID" type="STRING"/>
     <field number="380" name="BusinessRejectReason" type="INT">
       <value enum="0" description="OTHER"/>
@@ -430,6 +600,8 @@
       <value enum="6" description="NOT_AUTHORISED"/>
       <value enum="7" description="FIRM_NOT_AVAILABLE"/>
     </field>
+    <field number="386" name="NoTradingSessions" type="NUMINGROUP"/>
+    <field number="432" name="ExpireDate" type="LOCALMKTDATE"/>
     <field number="434" name="CxlRejResponseTo" type="CHAR">
       <value enum="1" description="CANCEL"/>
       <value enum="2" description="AMEND"/>
@@ -461,6 +633,7 @@
       <value enum="1" description="UNKNOWN_SECURITY"/>
     </field>
     <field number="533" name="TotalAffectedOrders" type="INT"/>
+    <field number="537" name="QuoteType" type="INT"/>
     <field number="553" name="Username" type="STRING"/>
     <field number="554" name="Password" type="STRING"/>
     <field number="584" name="MassStatusReqID" type="STRING"/>
@@ -474,15 +647,25 @@
       <value enum="7" description="ALL_ORDERS"/>
       <value enum="8" description="PARTY"/>
     </field>
+    <field number="625" name="TradingSessionSubID" type="STRING"/>
+    <field number="636" name="WorkingIndicator" type="BOOLEAN"/>
     <field number="790" name="OrdStatusReqID" type="STRING"/>
     <field number="797" name="CopyMsgIndicator" type="BOOLEAN"/>
     <field number="802" name="NoPartySubIDs" type="NUMINGROUP"/>
     <field number="803" name="PartySubIDType" type="INT"/>
+    <field number="836" name="PegOffsetType" type="INT"/>
+    <field number="839" name="PeggedPrice" type="PRICE"/>
     <field number="851" name="LastLiquidityInd" type="INT">
       <value enum="1" description="ADDED"/>
       <value enum="2" description="REMOVED"/>
     </field>
+    <field number="893" name="LastFragment" type="BOOLEAN"/>
     <field number="911" name="TotNumReports" type="INT"/>
     <field number="912" name="LastRptRequested" type="BOOLEAN"/>
+    <field number="1138" name="DisplayQty" type="QTY"/>
+    <field number="1815" name="TradingCapacity" type="INT"/>
+    <field number="2362" name="SelfMatchPreventionID" type="STRING"/>
+    <field number="2964" name="SelfMatchPreventionInstruction" type="INT"/>
+    <field number="30625" name="TradeAtCloseOptIn" type="BOOLEAN"/>
   </fields>
 </fix>

@@ -1,15 +1,14 @@
-"""What the operator can see and do. Each runs in a turn of the venue, and returns once that turn is journalled."""
+"""The operator's actions on the clock, on members and on single orders.
+
+Each action, here and in `supervision`, runs in a turn of the venue, and returns once that turn is journalled.
+"""
 
 import structlog
-from pydantic import BaseModel
 
-from engine.commands import Action, Operate
-from engine.events import Cancelled, CancelReason, Refused
-from engine.instrument import Instrument
-from engine.orders import Side
-from engine.phases import Phase
-from engine.prices import format_price
-from engine.timetable import from_us
+from engine.events import Cancelled, CancelReason
+from engine.timetable import SECOND_US, from_us
+from gateway.admin.bodies import Advance, Reasoned
+from gateway.admin.views import ClockView, KillResult, MemberView, OrderCancelled
 from gateway.controls import kill
 from gateway.errors import ParkettError
 from gateway.journal.records import KillSwitched, OperatorAction
@@ -27,70 +26,36 @@ class OperatorError(ParkettError):
         self.detail = detail
 
 
-class InstrumentSummary(BaseModel):
-    symbol: str
-    currency: str
-    phase: Phase
-    reference_price: str
-    static_reference_price: str
-    base_price: str
-    indicative_price: str | None
-    indicative_volume: int | None
+def record(venue: Venue, batch: Batch, action: str, target: str, body: Reasoned) -> None:
+    reason, details = body.reason or "", body.details()
+    log.info("operator", action=str(action), target=target, details=details, reason=reason)
+    batch.entries.append(OperatorAction(str(action), target, reason, venue.markets.now_us, details=details))
 
 
-class InstrumentView(InstrumentSummary):
-    """Levels are `[price, quantity]`, best first. Market orders have no price."""
-
-    bids: list[tuple[str | None, int]]
-    asks: list[tuple[str | None, int]]
+def check_member(venue: Venue, member: str) -> None:
+    if member not in venue.members:
+        raise OperatorError("unknown_member", f"{member} is not a member")
 
 
-class ClockView(BaseModel):
-    mode: str
-    now: str
-
-
-class MemberView(BaseModel):
-    id: str
-    killed: bool
-    open_orders: int
-
-
-class KillResult(MemberView):
-    cancelled_orders: int
+async def cancel_tickets(venue: Venue, batch: Batch, tickets: list[Ticket], reason: CancelReason) -> list[Cancelled]:
+    jobs = venue.markets.cancel(batch, tickets, reason)
+    await venue.settle(batch)
+    return [event for job in jobs for event in job.events if isinstance(event, Cancelled) and event.reason is reason]
 
 
 class Operator:
     def __init__(self, venue: Venue) -> None:
         self._venue = venue
 
-    async def instruments(self, batch: Batch) -> list[InstrumentSummary]:
-        return [_summary(task.instrument) for task in self._venue.markets.tasks.values()]
-
-    async def instrument(self, symbol: str, batch: Batch) -> InstrumentView:
-        instrument = self._find(symbol)
-        bids, asks = ([(format_price(p) if p else None, q) for p, q in instrument.depth(side)] for side in Side)
-        return InstrumentView(**dict(_summary(instrument)), bids=bids, asks=asks)
-
-    async def operate(self, symbol: str, action: Action, reason: str, batch: Batch) -> InstrumentView:
-        self._find(symbol)
-        self._record(batch, action, symbol, reason)
-        job = self._venue.markets.submit(batch, symbol, Operate(action))
-        await self._venue.settle(batch)
-        for event in job.events:
-            if isinstance(event, Refused):
-                raise OperatorError(event.code, event.detail)
-        return await self.instrument(symbol, batch)
-
     async def clock(self, batch: Batch) -> ClockView:
         return ClockView(mode=self._venue.clock.mode, now=from_us(self._venue.markets.now_us).isoformat())
 
-    async def advance(self, advance_us: int, reason: str, batch: Batch) -> ClockView:
+    async def advance(self, body: Advance, batch: Batch) -> ClockView:
         clock = self._venue.clock
         if clock.mode != "manual":
             raise OperatorError("clock_mode", f"only a manual clock can be advanced, and this one is {clock.mode}")
-        self._record(batch, "advance_clock", f"{advance_us} us", reason)
-        clock.now_us += advance_us
+        record(self._venue, batch, "advance_clock", "", body)
+        clock.now_us += int(body.advance_seconds * SECOND_US)
         await self._venue.begin_turn(batch)
         return await self.clock(batch)
 
@@ -98,43 +63,28 @@ class Operator:
         open_orders = len(self._live_tickets(member))
         return MemberView(id=member, killed=self._venue.kills.blocks(member), open_orders=open_orders)
 
-    async def switch_kill(self, member: str, killed: bool, reason: str, batch: Batch) -> KillResult:
+    async def switch_kill(self, member: str, killed: bool, body: Reasoned, batch: Batch) -> KillResult:
         tickets = self._live_tickets(member)
-        self._record(batch, "kill" if killed else "release", member, reason)
+        record(self._venue, batch, "kill" if killed else "release", member, body)
         entry = KillSwitched(kill.MEMBER, member, killed)
         batch.entries.append(entry)
         self._venue.kills.apply(entry)
-        jobs = self._venue.router.cancel_all(batch, tickets if killed else [], CancelReason.KILL)
-        await self._venue.settle(batch)
-        cancelled = sum(isinstance(event, Cancelled) for job in jobs for event in job.events)
-        return KillResult(**dict(await self.member(member, batch)), cancelled_orders=cancelled)
+        cancelled = await cancel_tickets(self._venue, batch, tickets if killed else [], CancelReason.KILL)
+        return KillResult(**dict(await self.member(member, batch)), cancelled_orders=len(cancelled))
 
-    def _find(self, symbol: str) -> Instrument:
-        task = self._venue.markets.tasks.get(symbol)
-        if task is None:
-            raise OperatorError("unknown_instrument", f"{symbol} is not listed")
-        return task.instrument
+    async def cancel(self, order_id: int, body: Reasoned, batch: Batch) -> OrderCancelled:
+        """On a member's request, or by the operator's own decision (TR 12i)."""
+        ticket = self._venue.tickets.by_id.get(order_id)
+        if ticket is None or not ticket.is_live:
+            raise OperatorError("unknown_order", f"order {order_id} is not open")
+        record(self._venue, batch, "cancel", str(order_id), body)
+        cancelled = await cancel_tickets(self._venue, batch, [ticket], CancelReason.OPERATOR)
+        quantity = sum(event.quantity for event in cancelled)
+        return OrderCancelled(
+            order_id=order_id, symbol=ticket.symbol, member=ticket.member, cancelled_quantity=quantity
+        )
 
     def _live_tickets(self, member: str) -> list[Ticket]:
-        if member not in self._venue.members:
-            raise OperatorError("unknown_member", f"{member} is not a member")
-        traders = [trader for trader in self._venue.router.traders.values() if trader.member == member]
-        return [ticket for trader in traders for ticket in trader.blotter.live.values()]
-
-    def _record(self, batch: Batch, action: str, target: str, reason: str) -> None:
-        log.info("operator", action=str(action), target=target, reason=reason)
-        batch.entries.append(OperatorAction(str(action), target, reason, self._venue.markets.now_us))
-
-
-def _summary(instrument: Instrument) -> InstrumentSummary:
-    indicative = instrument.indicative()
-    return InstrumentSummary(
-        symbol=instrument.listing.symbol,
-        currency=instrument.listing.currency,
-        phase=instrument.phase,
-        reference_price=format_price(instrument.reference_price),
-        static_reference_price=format_price(instrument.static_reference_price),
-        base_price=format_price(instrument.base_price),
-        indicative_price=None if indicative is None else format_price(indicative.price),
-        indicative_volume=None if indicative is None else indicative.volume,
-    )
+        check_member(self._venue, member)
+        sessions = [session for session in self._venue.router.sessions.values() if session.member == member]
+        return [ticket for session in sessions for ticket in session.blotter.orders_and_quotes()]

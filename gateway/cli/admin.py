@@ -10,6 +10,8 @@ from urllib.parse import quote
 import typer
 
 from engine.commands import Action
+from engine.phases import Phase
+from engine.rulebook import Limit
 from gateway.cli.options import Config, connection_option, reachable, with_shared_options
 from gateway.errors import ParkettError
 from gateway.settings.loader import load_settings
@@ -17,6 +19,9 @@ from gateway.settings.loader import load_settings
 app = typer.Typer(no_args_is_help=True, help="Operate a running venue, over HTTP.")
 
 Reason = Annotated[str | None, typer.Option(help="Why; it goes into the journal.")]
+Target = Annotated[str, typer.Argument(metavar="SYMBOL", help="An instrument; with --market, a market.")]
+WholeMarket = Annotated[bool, typer.Option("--market", help="Act on every instrument of the market so named.")]
+Settings = Annotated[list[str], typer.Argument(metavar="KEY=VALUE...")]
 
 _TIMEOUT_S = 120
 _ACTIONS = {
@@ -25,6 +30,7 @@ _ACTIONS = {
     Action.RESUME: "Resume after a halt or a suspension, through an auction.",
     Action.FREEZE: "Freeze the book of an extended volatility interruption.",
     Action.UNCROSS: "End an extended volatility interruption, frozen or not, at its auction price.",
+    Action.AUCTION: "Call an intraday auction.",
 }
 
 
@@ -58,6 +64,9 @@ class HttpOptions:
             raise ParkettError(f"{answer.get('code', response.status)}: {answer.get('detail', response.reason)}")
         print(_layout(answer))
 
+    def act(self, target: str, whole_market: bool, action: str, **body: object) -> None:
+        self.call("markets" if whole_market else "instruments", target, action, body=body)
+
 
 @app.command()
 @with_shared_options
@@ -75,14 +84,108 @@ def instrument(options: HttpOptions, symbol: str) -> None:
 
 def _action_command(action: Action) -> Callable[..., None]:
     @with_shared_options
-    def operate(options: HttpOptions, symbol: str, reason: Reason = None) -> None:
-        options.call("instruments", symbol, action, body={"reason": reason})
+    def operate(options: HttpOptions, target: Target, market: WholeMarket = False, reason: Reason = None) -> None:
+        options.act(target, market, action, reason=reason)
 
     return operate
 
 
 for _action, _help in _ACTIONS.items():
     app.command(_action, help=_help)(_action_command(_action))
+
+
+@app.command()
+@with_shared_options
+def markets(options: HttpOptions) -> None:
+    """List the markets, with their instruments' phases."""
+    options.call("markets")
+
+
+@app.command("list")
+@with_shared_options
+def add(options: HttpOptions, symbol: str, settings: Settings, reason: Reason = None) -> None:
+    """List a new instrument, with the configuration's keys: market=MAIN reference_price=1000 liquidity_band=3"""
+    options.call("instruments", body=_pairs(settings) | {"symbol": symbol, "reason": reason})
+
+
+@app.command()
+@with_shared_options
+def delist(options: HttpOptions, symbol: str, reason: Reason = None) -> None:
+    """Cancel an instrument's orders, and take it off the venue."""
+    options.act(symbol, False, "delist", reason=reason)
+
+
+@app.command()
+@with_shared_options
+def adjust(
+    options: HttpOptions, target: Target, settings: Settings, market: WholeMarket = False, reason: Reason = None
+) -> None:
+    """Change prices or parameters: reference_price=500 dynamic_corridor_pct=5 order_types=limit,market"""
+    body = _pairs(settings) | {"reason": reason}
+    options.call("markets" if market else "instruments", target, "adjust", body=body)
+
+
+@app.command()
+@with_shared_options
+def lift(
+    options: HttpOptions,
+    target: Target,
+    limit: Limit,
+    value: str,
+    seconds: Annotated[int, typer.Option(help="For how long. 0 ends an earlier lift.")],
+    member: Annotated[str | None, typer.Option(help="Default: every member.")] = None,
+    market: WholeMarket = False,
+    reason: Reason = None,
+) -> None:
+    """Raise a pre-trade limit for a time."""
+    options.act(target, market, "lift", limit=limit, value=value, seconds=seconds, member=member, reason=reason)
+
+
+def _close_command(action: str) -> Callable[..., None]:
+    @with_shared_options
+    def move(
+        options: HttpOptions, target: Target, seconds: int, market: WholeMarket = False, reason: Reason = None
+    ) -> None:
+        options.act(target, market, action, seconds=seconds, reason=reason)
+
+    return move
+
+
+app.command("shorten", help="Bring today's close forward.")(_close_command("shorten"))
+app.command("extend", help="Put today's close back, by no more than trading was halted.")(_close_command("extend"))
+
+
+@app.command()
+@with_shared_options
+def skip(
+    options: HttpOptions, target: Target, phase: Phase, market: WholeMarket = False, reason: Reason = None
+) -> None:
+    """Leave out a phase that has not begun today."""
+    options.act(target, market, "skip", phase=phase, reason=reason)
+
+
+@app.command()
+@with_shared_options
+def fx(
+    options: HttpOptions,
+    currency: Annotated[str | None, typer.Argument()] = None,
+    rate: Annotated[str | None, typer.Argument(help="HUF for one unit.")] = None,
+    reason: Reason = None,
+) -> None:
+    """Show the exchange rates, or set one."""
+    if currency is None:
+        options.call("fx")
+    elif rate is None:
+        raise ParkettError(f"give the rate too: HUF for one {currency}")
+    else:
+        options.call("fx", currency, body={"rate": rate, "reason": reason})
+
+
+@app.command()
+@with_shared_options
+def cancel(options: HttpOptions, order_id: int, reason: Reason = None) -> None:
+    """Cancel one order, by its OrderID."""
+    options.call("orders", str(order_id), "cancel", body={"reason": reason})
 
 
 @app.command()
@@ -115,6 +218,16 @@ def clock(
 ) -> None:
     """Show the venue's clock, or advance it."""
     options.call("clock", body=None if advance is None else {"advance_seconds": advance, "reason": reason})
+
+
+def _pairs(settings: list[str]) -> dict[str, object]:
+    found: dict[str, object] = {}
+    for setting in settings:
+        key, equals, value = setting.partition("=")
+        if not equals or key in found:
+            raise ParkettError(f"{key} is given twice" if equals else f"{setting!r} is not KEY=VALUE")
+        found[key] = value.split(",") if key == "order_types" else value
+    return found
 
 
 def _layout(answer: object) -> str:

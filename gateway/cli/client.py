@@ -2,18 +2,39 @@
 
 import contextlib
 from collections.abc import Callable
+from datetime import datetime
+from decimal import Decimal
 from typing import Annotated
 
 import typer
 
-from engine.orders import Validity
+from engine.orders import Restriction, Validity
 from gateway.cli.options import FixOptions, with_shared_options
 from gateway.client import Client, ClientError, Reply
 from gateway.client.describe import SIDES, describe, is_refusal
+from gateway.orders.codes import RESTRICTION_CODES
 
 app = typer.Typer(no_args_is_help=True, help="Trade by hand, over FIX.")
 
 OrderId = Annotated[str, typer.Argument(metavar="ID", help="The order's ClOrdID, or the venue's OrderID.")]
+Confirm = Annotated[bool, typer.Option("--confirm", help="Confirm a price that has drawn a warning.")]
+
+
+def _type_fields(
+    price: str | None, stop: str | None, oco: str | None, trail: str | None, to_limit: bool
+) -> dict[int, object]:
+    if sum([stop is not None, oco is not None, trail is not None, to_limit]) > 1:
+        raise ClientError("give only one of --stop, --oco, --trail and --to-limit")
+    if (oco is not None and price is None) or ((trail is not None or to_limit) and price is not None):
+        raise ClientError("--oco needs a price; --trail and --to-limit take none")
+    if trail is not None:
+        try:
+            return {40: "P", 211: Decimal(trail[:-1]) * 100, 836: 1} if trail.endswith("%") else {40: "P", 211: trail}
+        except ArithmeticError:
+            raise ClientError(f"--trail {trail} is not a percentage") from None
+    if stop is not None:
+        return {40: 3 if price is None else 4, 99: stop}
+    return {40: "K"} if to_limit else {99: oco}
 
 
 def _entry_command(side: str) -> Callable[..., None]:
@@ -23,15 +44,31 @@ def _entry_command(side: str) -> Callable[..., None]:
         symbol: str,
         quantity: int,
         price: Annotated[str | None, typer.Argument(help="Leave it out for a market order.")] = None,
-        validity: Validity = Validity.DAY,
+        validity: Annotated[Validity | None, typer.Option(help="Default: day, or gtd with --until.")] = None,
+        until: Annotated[datetime | None, typer.Option(formats=["%Y-%m-%d"], help="A gtd order's last day.")] = None,
+        stop: Annotated[str | None, typer.Option(metavar="PRICE", help="A stop, or with a price a stop-limit.")] = None,
+        oco: Annotated[str | None, typer.Option(metavar="PRICE", help="The stop price of a one-cancels-other.")] = None,
+        trail: Annotated[str | None, typer.Option(metavar="DISTANCE", help="A trailing stop: 5, or 2.5%.")] = None,
+        peak: Annotated[int | None, typer.Option(help="An iceberg that shows this much.")] = None,
+        to_limit: Annotated[bool, typer.Option("--to-limit", help="A market-to-limit order.")] = False,
+        book_or_cancel: Annotated[bool, typer.Option("--book-or-cancel", help="Refused if it would trade.")] = False,
+        only: Annotated[Restriction | None, typer.Option(metavar="PHASES", help="As closing_auction.")] = None,
+        at_close: Annotated[bool, typer.Option("--at-close", help="Take part in trade-at-close.")] = False,
+        confirm: Confirm = False,
         cl_ord_id: Annotated[str | None, typer.Option("--id", help="The ClOrdID. Default: a new one.")] = None,
         account: Annotated[str | None, typer.Option(help="Account(1).")] = None,
         text: Annotated[str | None, typer.Option(help="Text(58).")] = None,
     ) -> None:
         # Persistent, or a session that cancels on disconnect would lose the order as this command ends.
-        fields = {18: "H", 1: account, 58: text} | ({11: cl_ord_id} if cl_ord_id else {})
+        instructions = "H" + " 6" * book_or_cancel + " a" * (trail is not None) + " c" * confirm
+        fields = _type_fields(price, stop, oco, trail, to_limit) | {18: instructions, 1: account, 58: text, 111: peak}
+        fields |= {432: until and f"{until:%Y%m%d}", 30625: "Y" if at_close else None}
+        fields |= {386: 1, 336: 1, 625: RESTRICTION_CODES[only]} if only else {}
+        fields |= {11: cl_ord_id} if cl_ord_id else {}
+        if until and validity not in (None, Validity.GTD):
+            raise ClientError(f"--until makes it gtd, not {validity}")
         with _connect(options) as client:
-            client.order(side, symbol, quantity, price, validity=validity, fields=fields)
+            client.order(side, symbol, quantity, price, validity=validity or ("gtd" if until else "day"), fields=fields)
             _show_answer(client)
 
     return enter
@@ -48,14 +85,21 @@ def amend(
     order_id: OrderId,
     quantity: Annotated[int | None, typer.Option(help="The new total, fills included.")] = None,
     price: Annotated[str | None, typer.Option(help="The new limit, or 'market'.")] = None,
+    stop: Annotated[str | None, typer.Option(metavar="PRICE", help="The new stop price.")] = None,
+    peak: Annotated[int | None, typer.Option(help="An iceberg's new peak.")] = None,
+    confirm: Confirm = False,
 ) -> None:
-    """Change an open order's quantity or price."""
-    if quantity is None and price is None:
-        raise ClientError("give --quantity, --price or both")
+    """Change an open order. What is not given stays."""
+    if quantity is None and price is None and stop is None and peak is None:
+        raise ClientError("give --quantity, --price, --stop or --peak")
     with _connect(options) as client:
         order = _find(client, order_id)
         limit = None if price == "market" else price or order.get(44)
-        client.amend(order[11], SIDES[order[54]], order[55], order[38] if quantity is None else quantity, limit)
+        fields: dict[int, object] = {99: stop, 111: peak, 18: "c" if confirm else None}
+        if order[40] in ("3", "4", "P"):
+            fields[40] = "4" if limit else order[40].replace("4", "3")
+        total = order[38] if quantity is None else quantity
+        client.amend(order[11], SIDES[order[54]], order[55], total, limit, fields=fields)
         _show_answer(client)
 
 

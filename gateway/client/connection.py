@@ -17,7 +17,7 @@ Number = int | str | Decimal
 
 _HEARTBEAT_S = 30
 SIDE_CODES = {"buy": "1", "sell": "2"}
-_VALIDITIES = {"day": "0", "ioc": "3", "fok": "4"}
+_VALIDITIES = {"day": "0", "gtc": "1", "ioc": "3", "fok": "4", "gtd": "6"}
 
 
 class ClientError(ParkettError):
@@ -94,10 +94,10 @@ class Client:
         quantity: Number,
         price: Number | None = None,
         *,
-        validity: str = "day",
+        validity: str | None = None,
         fields: Mapping[int, object] | None = None,
     ) -> str:
-        """`quantity` is the new total, fills included."""
+        """`quantity` is the new total, fills included. The validity stays unless it is given."""
         return self._request("G", {41: original, **_terms(side, symbol, quantity, price, validity)}, fields)
 
     def cancel(self, original: str, side: str, symbol: str) -> str:
@@ -201,8 +201,9 @@ class Client:
         )
 
 
-def _terms(side: str, symbol: str, quantity: Number, price: Number | None, validity: str) -> dict[int, object]:
-    codes = {54: _code("side", side, SIDE_CODES), 59: _code("validity", validity, _VALIDITIES)}
+def _terms(side: str, symbol: str, quantity: Number, price: Number | None, validity: str | None) -> dict[int, object]:
+    time_in_force = None if validity is None else _code("validity", validity, _VALIDITIES)
+    codes = {54: _code("side", side, SIDE_CODES), 59: time_in_force}
     return {55: symbol, 38: quantity, 40: 1 if price is None else 2, 44: price, **codes}
 
 

@@ -4,11 +4,14 @@ from gateway.client.connection import SIDE_CODES, Reply
 from gateway.errors import printable
 
 SIDES = {code: side for side, code in SIDE_CODES.items()}
-_EXEC_TYPES = {"0": "accepted", "4": "cancelled", "5": "amended", "6": "cancelling", "C": "expired", "I": "open"}
+_EXEC_TYPES = {
+    "0": "accepted", "4": "cancelled", "5": "amended", "6": "cancelling", "C": "expired", "D": "triggered", "I": "open",
+}  # fmt: skip
+_FEATURES = {99: "stop", 839: "now", 111: "peak", 432: "until"}
 
 
 def is_refusal(reply: Reply) -> bool:
-    return reply[35] in ("3", "9", "j") or reply.get(150) == "8" or reply.get(531) == "0"
+    return reply[35] in ("3", "9", "j") or reply.get(150) == "8" or reply.get(531) == "0" or reply.get(297) == "5"
 
 
 def describe(reply: Reply) -> str:
@@ -33,5 +36,6 @@ def _parts(reply: Reply) -> tuple[str, str]:
         verb, left = ("filled", "") if reply[151] == "0" else ("part fill", f", {reply[151]} left")
         return verb, f"{side} {reply[32]} {reply[55]} at {reply[31]}{left}, trade {reply.get(527)}"
     filled = "" if reply[14] == "0" else f", {reply[14]} filled"
-    order = f"{side} {reply.get(38)} {reply[55]} at {reply.get(44, 'market')}{filled}{suffix}"
+    features = "".join(f", {word} {reply[tag]}" for tag, word in _FEATURES.items() if tag in reply)
+    order = f"{side} {reply.get(38)} {reply[55]} at {reply.get(44, 'market')}{features}{filled}{suffix}"
     return _EXEC_TYPES.get(reply[150], f"report {reply[150]}"), order

@@ -40,6 +40,16 @@ class Message:
         value = self.fields.get(tag)
         return "" if value is None else value
 
+    def entries(self, first_tag: int) -> list[dict[int, str]]:
+        """The entries of the group that starts each one with this tag. The last runs on to the end of the message."""
+        found: list[dict[int, str]] = []
+        for tag, value in zip(self.tags, self.values, strict=True):
+            if tag == first_tag:
+                found.append({})
+            if found:
+                found[-1].setdefault(tag, value)
+        return found
+
     def masked(self) -> bytes:
         """The message as it may be stored or logged."""
         if 554 not in self.fields and 96 not in self.fields and 925 not in self.fields:

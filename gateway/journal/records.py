@@ -5,6 +5,7 @@ default. Any other change needs a new FORMAT_VERSION and a migration.
 """
 
 from datetime import date
+from decimal import Decimal
 from enum import StrEnum
 from typing import TypeAlias
 
@@ -24,9 +25,11 @@ class RequestKind(StrEnum):
     AMEND = "amend"
     CANCEL = "cancel"
     MASS_CANCEL = "mass_cancel"
+    QUOTE = "quote"
+    QUOTE_CANCEL = "quote_cancel"
 
 
-class Request(_Record):
+class Request(_Record, omit_defaults=True):
     """A member's request, beyond what the engine sees of it. `order_id` is 0 where it names no order."""
 
     kind: RequestKind
@@ -35,6 +38,8 @@ class Request(_Record):
     order_id: int = 0
     account: str = ""
     text: str = ""
+    trader: str = ""
+    spelling: tuple[int, ...] = ()  # the optional tags that reports answer with
 
 
 class Outcome(_Record, tag=1):
@@ -95,6 +100,7 @@ class OperatorAction(_Record, tag=8):
     reason: str
     time_us: int
     who: str = "operator"
+    details: str = ""
 
 
 class KillSwitched(_Record, tag=9):
@@ -111,6 +117,30 @@ class Undelivered(_Record, tag=10):
     begin: int
 
 
+class Listed(_Record, tag=11):
+    """`settings` has the keys of an instrument in the configuration."""
+
+    symbol: str
+    settings: dict[str, str | int]
+
+
+class Delisted(_Record, tag=12):
+    symbol: str
+
+
+class RateSet(_Record, tag=13):
+    currency: str
+    rate: Decimal
+
+
+class MarketStopped(_Record, tag=14):
+    """`action` is halt or suspend, or empty once the market resumes. The `exempt` symbols are operated one by one."""
+
+    market: str
+    action: str
+    exempt: list[str]
+
+
 Entry: TypeAlias = (
     Outcome
     | Received
@@ -122,6 +152,10 @@ Entry: TypeAlias = (
     | VenueDay
     | OperatorAction
     | KillSwitched
+    | Listed
+    | Delisted
+    | RateSet
+    | MarketStopped
 )
 
 

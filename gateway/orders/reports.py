@@ -21,7 +21,7 @@ def execution(ticket: Ticket, exec_type: str, instrument: str, time: str, ids: s
         f"37={ticket.order_id}\x01{ids or field(11, ticket.cl_ord_id)}17={exec_id}\x01150={exec_type}\x01"
         f"39={ticket.status}\x01{field(1, ticket.account)}{instrument}54={codes.SIDE_CODES[terms.side]}\x01"
         f"38={quantity}\x0140={codes.ORDER_TYPE_CODES[terms.type]}\x01{price}"
-        f"59={codes.VALIDITY_CODES[terms.validity]}\x01151={quantity - filled if ticket.is_live else 0}\x01"
+        f"{ticket.details}151={quantity - filled if ticket.is_live else 0}\x01"
         f"14={filled}\x016={average}\x0160={time}\x01{extra}{text}"
     )
 
@@ -32,6 +32,11 @@ def chained(cl_ord_id: str, original: str) -> str:
 
 def fill(trade_id: str, price: int, quantity: int, liquidity: str) -> str:
     return f"32={quantity}\x0131={format_price(price)}\x01527={trade_id}\x01{field(851, liquidity)}"
+
+
+def pegged_price(stop_price: int) -> str:
+    """How far a trailing stop has come."""
+    return f"839={format_price(stop_price)}\x01" if stop_price else ""
 
 
 def copy_marks(member: str, session: str) -> str:
@@ -50,7 +55,7 @@ def no_status(message: Message, refusal: Refused, time: str, extra: str) -> str:
 def cancel_reject(ids: str, ticket: Ticket | None, to_amendment: bool, refusal: Refused, time: str) -> str:
     order = f"37=NONE\x0139={REJECTED}" if ticket is None else f"37={ticket.order_id}\x0139={ticket.status}"
     reason = codes.CXL_REJ_REASONS.get(refusal.code, 99)
-    return f"{ids}{order}\x01434={2 if to_amendment else 1}\x01102={reason}\x0160={time}\x01{_text(refusal)}"
+    return f"{ids}{order}\x01434={2 if to_amendment else 1}\x01102={reason}\x0160={time}\x01{refusal_text(refusal)}"
 
 
 def mass_cancel_report(message: Message, request_id: int, affected: int, refusal: Refused | None, time: str) -> str:
@@ -60,15 +65,15 @@ def mass_cancel_report(message: Message, request_id: int, affected: int, refusal
     reason = "" if refusal is None else {"unsupported": "0", "unknown_instrument": "1"}.get(refusal.code, "")
     return (
         f"37={request_id}\x01{_echo(message, (11, 530, 55, 54))}531={response}\x01{field(532, reason)}"
-        f"533={affected}\x0160={time}\x01{'' if refusal is None else _text(refusal)}"
+        f"533={affected}\x0160={time}\x01{'' if refusal is None else refusal_text(refusal)}"
     )
 
 
 def business_reject(message: Message, refusal: Refused) -> str:
     return (
         f"{reverse_route(message)}45={int(message.get(34))}\x01372={message.type}\x01"
-        f"{field(379, message.get(11) or message.get(584))}"
-        f"380={codes.BUSINESS_REJECT_REASONS.get(refusal.code, 0)}\x01{_text(refusal)}"
+        f"{field(379, message.get(11) or message.get(117) or message.get(584))}"
+        f"380={codes.BUSINESS_REJECT_REASONS.get(refusal.code, 0)}\x01{refusal_text(refusal)}"
     )
 
 
@@ -78,7 +83,7 @@ def _no_order(message: Message, exec_id: str, exec_type: str, refusal: Refused, 
         f"37=NONE\x0117={exec_id}\x01150={exec_type}\x0139={REJECTED}\x01"
         f"103={codes.ORD_REJ_REASONS.get(refusal.code, 99)}\x0155={message.get(55) or '[N/A]'}\x01"
         f"54={message.get(54) or '7'}\x01{_echo(message, (11, 1) if exec_type == 'I' else (11, 1, 38, 40, 44, 59))}"
-        f"151=0\x0114=0\x016=0\x0160={time}\x01{_text(refusal)}"
+        f"151=0\x0114=0\x016=0\x0160={time}\x01{refusal_text(refusal)}"
     )
 
 
@@ -86,5 +91,5 @@ def _echo(message: Message, tags: tuple[int, ...]) -> str:
     return "".join([field(tag, message.get(tag)) for tag in tags])
 
 
-def _text(refusal: Refused) -> str:
+def refusal_text(refusal: Refused) -> str:
     return f"58={refusal.code}: {refusal.detail}\x01"

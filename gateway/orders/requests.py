@@ -1,146 +1,160 @@
-"""Reads orders out of FIX messages that have already passed the dictionary."""
+"""Reads an order's terms out of a FIX message that has already passed the dictionary."""
 
+from datetime import date
 from typing import Final
 
-from engine.events import Refused
-from engine.orders import OrderType, Side, Terms, Validity
-from engine.prices import DECIMALS, SCALE, parse_price
+from engine.orders import PRICED, STOPS, Capacity, OrderType, Restriction, Terms, TrailUnit, Validity
 from gateway.fix.codec import Message
 from gateway.orders import codes
+from gateway.orders.refusal import RefusalError, unsupported
+from gateway.orders.values import read_capacity, read_price, read_quantity, read_self_match, read_side
 
-MAX_CL_ORD_ID_LENGTH: Final = 128
-MAX_TEXT_LENGTH: Final = 1024
-
-# Each of these changes how an order must trade. Passing over one would execute something the member did not ask for.
-_UNSUPPORTED_TAGS: Final = {
-    111: "iceberg orders",
-    1138: "iceberg orders",
-    625: "phase restrictions",
-    2362: "self-match prevention",
-}
-_UNSUPPORTED_INSTRUCTIONS: Final = {"6": "book-or-cancel", "G": "all-or-none"} | dict.fromkeys("LMOPRTWa", "a peg")
+# With none of these, a limit or market order is plain.
+_FEATURE_TAGS: Final = frozenset({18, 99, 110, 111, 211, 432, 528, 529, 625, 1138, 1815, 2362, 2964, 30625})
+_PLAIN_TYPES: Final = frozenset({OrderType.LIMIT, OrderType.MARKET})
+# Each changes how an order must trade. Passing over one would execute something that the member did not ask for.
+_UNSUPPORTED_INSTRUCTIONS: Final = {"G": "all-or-none"} | dict.fromkeys("LMOPRTW", "a peg")
+_ALWAYS_OPTIONAL: Final = ((30625, "trade_at_close"), (2362, "self_match_id"), (2964, "self_match"))
 
 
-class RefusalError(Exception):
-    def __init__(self, code: str, detail: str) -> None:
-        super().__init__(f"{code}: {detail}")
-        self.event = Refused(code, detail)
-
-
-class Directory:
-    """Finds an instrument by Symbol(55), or by SecurityID(48) as an ISIN or a WKN."""
-
-    def __init__(self) -> None:
-        self._fields: dict[str, str] = {}
-        self._by_security_id: dict[tuple[str, str], str] = {}
-        self._has_security_id: set[tuple[str, str]] = set()  # source and symbol
-
-    def add(self, symbol: str, isin: str | None, wkn: str | None) -> None:
-        self._fields[symbol] = f"55={symbol}\x01" + (f"48={isin}\x0122=4\x01" if isin else "")
-        for source, security_id in (("4", isin), ("B", wkn)):
-            if security_id:
-                self._by_security_id[source, security_id] = symbol
-                self._has_security_id.add((source, symbol))
-
-    def fields(self, symbol: str) -> str:
-        """The instrument as a report names it."""
-        return self._fields.get(symbol) or f"55={symbol}\x01"
-
-    def find(self, message: Message) -> str:
-        symbol, security_id = message.get(55), message.get(48)
-        identified = self._by_security_id.get((message.get(22), security_id)) if security_id else None
-        if symbol in self._fields:
-            can_tell = identified is not None or (message.get(22), symbol) in self._has_security_id
-            if security_id and can_tell and identified != symbol:
-                raise RefusalError("unknown_instrument", f"SecurityID {security_id[:50]} is not that of {symbol}")
-            return symbol
-        if identified is not None:
-            return identified
-        if not symbol and not security_id:
-            raise RefusalError("unknown_instrument", "give Symbol(55), or SecurityID(48) with source 4 or B")
-        raise RefusalError("unknown_instrument", f"{(security_id or symbol)[:50]} is not listed")
-
-
-def read_side(message: Message) -> Side:
-    side = codes.SIDES.get(message.get(54))
-    if side is None:
-        raise RefusalError("side", f"Side(54) {message.get(54)} is neither 1 (buy) nor 2 (sell)")
-    return side
-
-
-def read_terms(message: Message, persistent_by_default: bool) -> Terms:
-    side = read_side(message)
-    kind = codes.ORDER_TYPES.get(message.get(40))
-    if kind is None:
-        raise RefusalError("order_type", f"OrdType(40) {message.get(40)} is not traded here")
-    validity = codes.VALIDITIES.get(message.get(59) or "0")
+def read_terms(message: Message, cancel_on_disconnect: bool, amended: Terms | None) -> Terms:
+    """In an amendment, what `omitted` names has no meaning."""
+    side, kind = read_side(message), _read_type(message, amended)
+    time_in_force = message.get(59) or "0"
+    validity = codes.VALIDITIES.get(time_in_force)
     if validity is None:
-        raise RefusalError("validity", f"TimeInForce(59) {message.get(59)} is not traded here")
-    _refuse_unsupported(message)
-    price = 0 if kind is OrderType.MARKET else _read_price(message)
+        raise RefusalError("validity", f"TimeInForce(59) {time_in_force} is not traded here")
+    price = read_price(message.get(44), "a limit order needs Price(44)") if kind in PRICED else 0
+    quantity = read_quantity(message.get(38), "an order needs OrderQty(38)")
+    persistent = not (cancel_on_disconnect and validity is Validity.DAY) if amended is None else amended.persistent
+    is_restricted = time_in_force in codes.AUCTION_ONLY
+    if kind in _PLAIN_TYPES and not is_restricted and _FEATURE_TAGS.isdisjoint(message.fields):
+        return Terms(side, quantity, price, kind, validity, persistent)
+
+    instructions = _read_instructions(message, kind, amended is None)
+    if message.get(110).partition(".")[0].lstrip("0") not in ("", "1"):
+        raise unsupported("MinQty(110)", "a minimum fill")
+    self_match_id, self_match = read_self_match(message)
     return Terms(
-        side, _read_quantity(message), price, kind, validity, _read_persistence(message, persistent_by_default)
+        side,
+        quantity,
+        price,
+        kind,
+        validity,
+        persistent=codes.PERSISTENT in instructions or (persistent and codes.NON_PERSISTENT not in instructions),
+        capacity=read_capacity(message) or Capacity.PROPRIETARY,
+        book_or_cancel=codes.BOOK_OR_CANCEL in instructions,
+        self_match_id=self_match_id,
+        self_match=self_match,
+        stop_price=read_price(message.get(99)),
+        peak=_read_peak(message),
+        expire_date=_read_expire_date(message),
+        restriction=_read_restriction(message),
+        trade_at_close=message.get(30625) == "Y",
+        trail=abs(read_price(message.get(211))),  # FIX signs an offset, but the side already says which way
+        trail_unit=_read_trail_unit(message),
     )
 
 
-def persists_by_default(message: Message, cancel_on_disconnect: bool) -> bool:
-    return not cancel_on_disconnect or codes.VALIDITIES.get(message.get(59) or "0") is not Validity.DAY
+def omitted(message: Message, kind: OrderType, spelling: tuple[int, ...]) -> tuple[str, ...]:
+    """The terms that an amendment does not mention, and so leaves as they are."""
+    fields, time_in_force = message.fields, message.get(59)
+    names = [name for tag, name in _ALWAYS_OPTIONAL if tag not in fields]
+    if not time_in_force:
+        names.append("validity")
+    if time_in_force in ("", "6") and 432 not in fields:
+        names.append("expire_date")
+    restates_restriction = time_in_force in codes.AUCTION_ONLY or (time_in_force != "" and 59 in spelling)
+    if not restates_restriction and 625 not in fields and (386 not in fields or message.get(386).strip("0")):
+        names.append("restriction")
+    if codes.BOOK_OR_CANCEL not in message.get(18):
+        names.append("book_or_cancel")
+    if 528 not in fields and 1815 not in fields and codes.MARKET_MAKER not in message.get(529):
+        names.append("capacity")
+    if kind is OrderType.ICEBERG and 111 not in fields and 1138 not in fields:
+        names.append("peak")
+    if kind in STOPS and 99 not in fields:
+        names.append("stop_price")
+    if kind is OrderType.TRAILING_STOP:
+        names += [name for tag, name in ((211, "trail"), (836, "trail_unit")) if tag not in fields]
+    return tuple(names)
 
 
-def check_lengths(message: Message) -> None:
-    """These are kept in memory with the order."""
-    for tag, limit in ((11, MAX_CL_ORD_ID_LENGTH), (1, MAX_CL_ORD_ID_LENGTH), (58, MAX_TEXT_LENGTH)):
-        if len(message.get(tag)) > limit:
-            raise RefusalError("too_long", f"tag {tag} has {len(message.get(tag))} bytes, above {limit}")
+def read_spelling(message: Message, earlier: tuple[int, ...]) -> tuple[int, ...]:
+    """Which optional ways of writing its terms an order has used, so that its reports can answer in kind.
+
+    59 stands for a restriction given as a TimeInForce. The others are tags that FIX 4.4 does not have.
+    """
+    fields, time_in_force = message.fields, message.get(59)
+    used: list[int] = [tag for tag in (1138, 1815, 2964) if tag in fields or tag in earlier]
+    if time_in_force in codes.AUCTION_ONLY or (59 in earlier and not time_in_force and 625 not in fields):
+        used.append(59)
+    return tuple(used)
 
 
-def _refuse_unsupported(message: Message) -> None:
-    for tag, feature in _UNSUPPORTED_TAGS.items():
-        if tag in message.fields:
-            raise _unsupported(f"tag {tag}", feature)
+def confirms_price(message: Message) -> bool:
+    return codes.CONFIRMS_PRICE in message.get(18)
+
+
+def _read_type(message: Message, amended: Terms | None) -> OrderType:
+    kind = codes.ORDER_TYPES.get(message.get(40))
+    if kind is None:
+        raise RefusalError("order_type", f"OrdType(40) {message.get(40)} is not traded here")
+    if kind is not OrderType.LIMIT:
+        return kind
+    if 111 in message.fields or 1138 in message.fields:
+        return OrderType.ICEBERG
     if message.get(99).strip("0."):
-        raise _unsupported("StopPx(99)", "a stop")
-    if message.get(110).partition(".")[0].lstrip("0") not in ("", "1"):
-        raise _unsupported("MinQty(110)", "a minimum fill")
-    if message.get(30625) == "Y":
-        raise _unsupported("tag 30625", "trading at the close")
+        return OrderType.OCO
+    return amended.type if amended is not None and amended.type in (OrderType.ICEBERG, OrderType.OCO) else kind
 
 
-def _unsupported(asker: str, feature: str) -> RefusalError:
-    return RefusalError("unsupported", f"{asker} asks for {feature}, which this venue does not have")
-
-
-def _read_price(message: Message) -> int:
-    text = message.get(44)
-    if not text:
-        raise RefusalError("price", "a limit order needs Price(44)")
-    try:
-        return parse_price(text)
-    except ValueError:
-        raise RefusalError("tick_size", f"{text} has more than {DECIMALS} decimals") from None
-
-
-def _read_quantity(message: Message) -> int:
-    text = message.get(38)
-    if text.isdigit():
-        return int(text)
-    if not text:
-        raise RefusalError("quantity", "an order needs OrderQty(38)")
-    if text.partition(".")[2].strip("0"):
-        raise RefusalError("lot_size", f"{text} is not a whole number")
-    return parse_price(text) // SCALE
-
-
-def _read_persistence(message: Message, default: bool) -> bool:
-    text = message.get(18)
-    if not text:
-        return default
-    instructions = text.split(" ")
+def _read_instructions(message: Message, kind: OrderType, is_new: bool) -> list[str]:
+    instructions = message.get(18).split(" ")
     for instruction in instructions:
         if feature := _UNSUPPORTED_INSTRUCTIONS.get(instruction):
-            raise _unsupported(f"ExecInst(18) {instruction}", feature)
-    if codes.NON_PERSISTENT not in instructions:
-        return default or codes.PERSISTENT in instructions
-    if codes.PERSISTENT in instructions:
+            raise unsupported(f"ExecInst(18) {instruction}", feature)
+    if codes.NON_PERSISTENT in instructions and codes.PERSISTENT in instructions:
         raise RefusalError("persistence", "ExecInst(18) has both Q (non-persistent) and H (persistent)")
-    return False
+    trails = codes.TRAILING in instructions
+    if (kind is not OrderType.TRAILING_STOP and trails) or (kind is OrderType.TRAILING_STOP and is_new and not trails):
+        raise RefusalError("order_type", "a trailing stop has both OrdType(40) P and ExecInst(18) a")
+    return instructions
+
+
+def _read_peak(message: Message) -> int:
+    peaks = {read_quantity(message.get(tag), "") for tag in (111, 1138) if tag in message.fields}
+    if len(peaks) > 1:
+        raise RefusalError("peak", f"MaxFloor(111) is {message.get(111)}, but DisplayQty(1138) is {message.get(1138)}")
+    return peaks.pop() if peaks else 0
+
+
+def _read_expire_date(message: Message) -> date | None:
+    text = message.get(432)
+    if not text or message.get(59) not in ("", "6"):
+        return None
+    try:
+        return date.fromisoformat(text)
+    except ValueError:
+        raise RefusalError("expire_date", f"{text} is not a date") from None
+
+
+def _read_restriction(message: Message) -> Restriction | None:
+    by_time_in_force, code = codes.AUCTION_ONLY.get(message.get(59)), message.get(625)
+    if not code:
+        return by_time_in_force
+    restriction = codes.RESTRICTIONS.get(code)
+    if restriction is None:
+        raise RefusalError(
+            "restriction", f"TradingSessionSubID(625) {code[:50]} is none of {', '.join(codes.RESTRICTIONS)}"
+        )
+    if message.tags.count(625) > 1 or by_time_in_force not in (None, restriction):
+        raise RefusalError("restriction", "an order has one at most")
+    return restriction
+
+
+def _read_trail_unit(message: Message) -> TrailUnit:
+    unit = codes.TRAIL_UNITS.get(message.get(836).lstrip("0") or "0")
+    if unit is None:
+        raise RefusalError("trail", f"PegOffsetType(836) {message.get(836)} is neither 0 (price) nor 1 (basis points)")
+    return unit

@@ -6,10 +6,23 @@ its order is read, so a cancel or a kill finds an order that is still on its way
 
 from typing import Final
 
-from engine.events import Accepted, Amended, Cancelled, CancelPending, CancelReason, Event, Expired, Refused, Traded
+from engine.events import (
+    Accepted,
+    Amended,
+    Cancelled,
+    CancelPending,
+    CancelReason,
+    Event,
+    Expired,
+    Quoted,
+    Refused,
+    Traded,
+    Triggered,
+)
 from engine.orders import Terms
 from gateway.journal.records import Outcome, Request, RequestKind
-from gateway.orders.requests import MAX_CL_ORD_ID_LENGTH
+from gateway.orders import details
+from gateway.orders.values import MAX_ID_LENGTH
 
 # OrdStatus(39)
 PENDING_NEW: Final = "A"
@@ -23,20 +36,27 @@ EXPIRED: Final = "C"
 
 
 class Ticket:
+    """An order, or one side of a quote, whose QuoteID then stands for a ClOrdID."""
+
     __slots__ = (
-        "account", "cancel_id", "cl_ord_id", "filled", "is_live", "member", "order_id", "previous_id",
-        "reports", "session", "status", "symbol", "terms", "text", "turnover",
+        "account", "cancel_id", "cl_ord_id", "details", "extensions", "filled", "is_live", "is_quote", "member",
+        "order_id", "previous_id", "reports", "session", "spelling", "status", "symbol", "terms", "text", "trader",
+        "turnover",
     )  # fmt: skip
 
-    def __init__(self, request: Request, member: str, symbol: str, terms: Terms) -> None:
-        self.order_id: int = request.order_id
+    def __init__(self, order_id: int, request: Request, member: str, symbol: str, terms: Terms) -> None:
+        self.order_id = order_id
+        self.is_quote = request.kind is RequestKind.QUOTE
         self.session: str = request.session
         self.cl_ord_id: str = request.cl_ord_id
         self.account: str = request.account
         self.text: str = request.text
+        self.trader: str = request.trader
+        self.spelling: tuple[int, ...] = request.spelling
         self.member = member
         self.symbol = symbol
         self.terms = terms
+        self.details = self.extensions = ""  # the terms as its reports state them, once it is accepted
         self.status = PENDING_NEW
         self.is_live = True
         self.filled = 0
@@ -44,6 +64,11 @@ class Ticket:
         self.reports = 0  # with the order's id, this makes each ExecID
         self.previous_id = ""
         self.cancel_id = ""  # the ClOrdID of a cancel that a freeze holds pending
+
+    def take_terms(self, terms: Terms) -> None:
+        self.terms = terms
+        self.details = details.standard(terms, self.spelling)
+        self.extensions = details.extensions(terms, self.spelling)
 
     def rename(self, cl_ord_id: str) -> None:
         self.previous_id, self.cl_ord_id = self.cl_ord_id, cl_ord_id
@@ -55,12 +80,16 @@ class Blotter:
     def __init__(self) -> None:
         self.used: dict[str, Ticket | None] = {}
         self.live: dict[int, Ticket] = {}
+        self.quotes: dict[int, Ticket] = {}
+
+    def orders_and_quotes(self) -> list[Ticket]:
+        return [*self.live.values(), *self.quotes.values()]
 
     def claim(self, cl_ord_id: str, ticket: Ticket | None) -> bool:
         """Take a ClOrdID for the order that it names; False if it is taken. An overlong one is not kept."""
         if cl_ord_id in self.used:
             return False
-        if len(cl_ord_id) <= MAX_CL_ORD_ID_LENGTH:
+        if len(cl_ord_id) <= MAX_ID_LENGTH:
             self.used[cl_ord_id] = ticket
         return True
 
@@ -68,7 +97,13 @@ class Blotter:
 class Tickets:
     def __init__(self) -> None:
         self.by_id: dict[int, Ticket] = {}
+        self.last_id = 0
         self._blotters: dict[str, Blotter] = {}
+        self._spent_quotes: list[int] = []
+
+    def new_id(self) -> int:
+        self.last_id += 1
+        return self.last_id
 
     def blotter(self, session: str) -> Blotter:
         blotter = self._blotters.get(session)
@@ -77,9 +112,17 @@ class Tickets:
         return blotter
 
     def open(self, request: Request, member: str, symbol: str, terms: Terms) -> None:
-        ticket = self.by_id[request.order_id] = Ticket(request, member, symbol, terms)
+        ticket = self.by_id[request.order_id] = Ticket(request.order_id, request, member, symbol, terms)
         blotter = self.blotter(ticket.session)
         blotter.used[ticket.cl_ord_id] = blotter.live[ticket.order_id] = ticket
+
+    def open_quote(self, request: Request, member: str, symbol: str, bid: Terms, ask: Terms) -> None:
+        """The request's id is the bid's, and the next the ask's. No request can name a side, so old ones are let go."""
+        while self._spent_quotes:
+            self.by_id.pop(self._spent_quotes.pop(), None)
+        for order_id, terms in ((request.order_id, bid), (request.order_id + 1, ask)):
+            ticket = self.by_id[order_id] = Ticket(order_id, request, member, symbol, terms)
+            self.blotter(ticket.session).quotes[order_id] = ticket
 
     def start_day(self) -> None:
         self.by_id = {order_id: ticket for order_id, ticket in self.by_id.items() if ticket.is_live}
@@ -91,13 +134,15 @@ class Tickets:
         for event in outcome.events:
             if type(event) is Accepted and request is not None:
                 self.open(request, event.member, outcome.symbol, event.terms)
+            elif type(event) is Quoted and request is not None:
+                self.open_quote(request, event.member, outcome.symbol, event.bid, event.ask)
             self.apply(event, request)
-        if request is not None:
+        if request is not None and request.kind not in (RequestKind.QUOTE, RequestKind.QUOTE_CANCEL):
             self.blotter(request.session).claim(request.cl_ord_id, self.by_id.get(request.order_id))
 
     def apply(self, event: Event, request: Request | None) -> None:
         if type(event) is Accepted:
-            self._reported(event.order_id).status = NEW
+            self._accept(event.order_id, event.terms)
         elif type(event) is Cancelled:
             ticket = self._reported(event.order_id)
             if ticket.cancel_id:
@@ -111,7 +156,9 @@ class Tickets:
         elif type(event) is Amended and request is not None:
             ticket = self._reported(event.order_id)
             ticket.rename(request.cl_ord_id)
-            ticket.terms = event.terms
+            ticket.spelling = request.spelling
+            ticket.take_terms(event.terms)
+            ticket.trader = request.trader or ticket.trader
             ticket.account = request.account or ticket.account
             ticket.text = request.text or ticket.text
             if ticket.filled == event.terms.quantity:
@@ -123,10 +170,26 @@ class Tickets:
             ticket.status = PENDING_CANCEL
             if event.reason is CancelReason.REQUEST and request is not None:
                 ticket.cancel_id = request.cl_ord_id
-        elif type(event) is Refused and request is not None and request.kind is RequestKind.NEW:
-            refused = self.by_id.pop(request.order_id, None)
-            if refused is not None:
-                self._finish(refused, REJECTED)
+        elif type(event) is Triggered:
+            self._reported(event.order_id).take_terms(event.terms)
+        elif type(event) is Quoted:
+            self._accept(event.bid_id, event.bid)
+            self._accept(event.ask_id, event.ask)
+        elif type(event) is Refused and request is not None and request.order_id:
+            if request.kind is RequestKind.NEW or request.kind is RequestKind.QUOTE:
+                self._reject(request.order_id)
+            if request.kind is RequestKind.QUOTE:
+                self._reject(request.order_id + 1)
+
+    def _accept(self, order_id: int, terms: Terms) -> None:
+        ticket = self._reported(order_id)
+        ticket.status = NEW
+        ticket.take_terms(terms)
+
+    def _reject(self, order_id: int) -> None:
+        ticket = self.by_id.pop(order_id, None)
+        if ticket is not None:
+            self._finish(ticket, REJECTED)
 
     def _reported(self, order_id: int) -> Ticket:
         ticket = self.by_id[order_id]
@@ -144,4 +207,8 @@ class Tickets:
     def _finish(self, ticket: Ticket, status: str) -> None:
         ticket.status = status
         ticket.is_live = False
-        del self._blotters[ticket.session].live[ticket.order_id]
+        if ticket.is_quote:
+            del self._blotters[ticket.session].quotes[ticket.order_id]
+            self._spent_quotes.append(ticket.order_id)
+        else:
+            del self._blotters[ticket.session].live[ticket.order_id]

@@ -6,11 +6,12 @@ import asyncio
 import heapq
 from collections.abc import Iterable
 
-from engine.commands import Command, Tick
-from engine.events import Event
+from engine.commands import Command, MassCancel, Tick
+from engine.events import CancelReason, Event, Refused
 from engine.instrument import Instrument
 from gateway.fix.codec import Message
 from gateway.journal.records import Outcome, Request
+from gateway.orders.tickets import Ticket
 from gateway.venue.batch import Batch, Step
 from gateway.venue.publisher import Publisher
 
@@ -30,6 +31,12 @@ class Job(Step):
         self._request = request
         self._message = message
 
+    def refusal(self) -> Refused | None:
+        for event in self.events:
+            if type(event) is Refused:
+                return event
+        return None
+
     def run(self, batch: Batch) -> None:
         if self.events:
             outcome = Outcome(self._symbol, self.time_us, self._request, self.events)
@@ -42,6 +49,7 @@ class InstrumentTask:
         self.jobs: list[Job] = []
         self.timer_us = -1
         self.inbox: asyncio.Queue[asyncio.Future[None]] = asyncio.Queue(1)
+        self.running: asyncio.Task[None] | None = None
 
     async def run(self) -> None:
         """An exception ends the venue's task group, so a half-applied command is never committed."""
@@ -55,12 +63,34 @@ class InstrumentTask:
 
 
 class Markets:
-    def __init__(self, instruments: Iterable[Instrument], publisher: Publisher) -> None:
-        self.tasks = {instrument.listing.symbol: InstrumentTask(instrument) for instrument in instruments}
+    def __init__(self, publisher: Publisher) -> None:
+        self.tasks: dict[str, InstrumentTask] = {}
         self.now_us = 0
         self._publisher = publisher
         self._busy: list[InstrumentTask] = []
         self._timers: list[tuple[int, str]] = []  # a heap; an entry that its task no longer holds is stale
+        self._group: asyncio.TaskGroup | None = None
+
+    def start(self, group: asyncio.TaskGroup) -> None:
+        self._group = group
+        for symbol, task in self.tasks.items():
+            task.running = group.create_task(task.run(), name=symbol)
+
+    def stop(self) -> None:
+        for task in self.tasks.values():
+            if task.running is not None:
+                task.running.cancel()
+
+    def add(self, instrument: Instrument) -> None:
+        task = self.tasks[instrument.listing.symbol] = InstrumentTask(instrument)
+        if self._group is not None:
+            task.running = self._group.create_task(task.run(), name=instrument.listing.symbol)
+
+    def remove(self, symbol: str) -> Instrument:
+        task = self.tasks.pop(symbol)
+        if task.running is not None:
+            task.running.cancel()
+        return task.instrument
 
     def submit(
         self,
@@ -77,6 +107,17 @@ class Markets:
         task.jobs.append(job)
         batch.steps.append(job)
         return job
+
+    def cancel(
+        self, batch: Batch, tickets: Iterable[Ticket], reason: CancelReason, request: Request | None = None
+    ) -> list[Job]:
+        """Each instrument gets the command behind any of these orders that it has not yet seen."""
+        by_symbol: dict[str, list[int]] = {}
+        for ticket in tickets:
+            by_symbol.setdefault(ticket.symbol, []).append(ticket.order_id)
+        return [
+            self.submit(batch, symbol, MassCancel(tuple(ids), reason), request) for symbol, ids in by_symbol.items()
+        ]
 
     async def settle(self, batch: Batch) -> None:
         """Wake each busy instrument once, wait for them all, and publish."""
@@ -102,7 +143,7 @@ class Markets:
             self.now_us = timers[0][0]
             while timers and timers[0][0] == self.now_us:
                 symbol = heapq.heappop(timers)[1]
-                if self.tasks[symbol].timer_us == self.now_us:
+                if symbol in self.tasks and self.tasks[symbol].timer_us == self.now_us:
                     self.submit(batch, symbol, Tick())
             await self.settle(batch)
         self.now_us = target_us

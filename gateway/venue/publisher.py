@@ -14,13 +14,14 @@ from engine.events import (
     PhaseChanged,
     Refused,
     Traded,
+    Triggered,
 )
 from engine.orders import Side
 from gateway.fix.codec import Message, field
 from gateway.fix.timestamps import format_timestamp
 from gateway.journal.records import Outcome, Request, RequestKind
 from gateway.orders import reports
-from gateway.orders.requests import Directory
+from gateway.orders.directory import Directory
 from gateway.orders.tickets import CANCELLED, EXPIRED, FILLED, Ticket, Tickets
 from gateway.venue.batch import Batch
 from gateway.venue.channel import Channel
@@ -34,7 +35,16 @@ _CANCEL_TEXTS: Final = {
     CancelReason.HALT: "halted: a non-persistent order ends with a halt",
     CancelReason.SUSPENSION: "suspended: a non-persistent order ends with a suspension",
     CancelReason.RESTART: "restarted: a non-persistent order ends with a restart of the venue",
+    CancelReason.OPERATOR: "operator: the operator cancelled the order",
+    CancelReason.DELISTING: "delisted: the instrument is no longer listed",
+    CancelReason.SELF_MATCH: "self_match: it would have traded with the member's own order",
+    CancelReason.BOOK_OR_CANCEL: "book_or_cancel: the order ends when a call begins",
+    CancelReason.COLLAR: "collar: its price is outside today's collar",
+    CancelReason.TICK_SIZE: "tick_size: the instrument's ticks have changed",
+    CancelReason.LOT_SIZE: "lot_size: the instrument's lot size has changed",
+    CancelReason.ORDER_TYPE: "order_type: the instrument no longer takes its type",
 }
+_TRIGGERED: Final = "378=8\x01636=Y\x01"  # restated by the market, and now working
 _ENDINGS: Final = {FILLED: "filled", CANCELLED: "cancelled", EXPIRED: "expired"}
 
 
@@ -65,7 +75,8 @@ class Publisher:
             if type(event) is Accepted:
                 self._report(batch, by_id[event.order_id], "0")
             elif type(event) is Cancelled:
-                self._cancelled(batch, by_id[event.order_id], event.reason)
+                if not _is_answered_as_a_quote(request, event.reason):
+                    self._cancelled(batch, by_id[event.order_id], event.reason)
             elif type(event) is Traded:
                 self._traded(batch, outcome.symbol, event)
             elif type(event) is Amended:
@@ -73,7 +84,9 @@ class Publisher:
                 self._report(batch, ticket, "5", reports.chained(ticket.cl_ord_id, ticket.previous_id))
             elif type(event) is Expired:
                 self._report(batch, by_id[event.order_id], "C")
-            elif type(event) is CancelPending:
+            elif type(event) is Triggered:
+                self._report(batch, by_id[event.order_id], "D", "", _TRIGGERED)
+            elif type(event) is CancelPending and not _is_answered_as_a_quote(request, event.reason):
                 ticket = by_id[event.order_id]
                 ids = reports.chained(ticket.cancel_id, ticket.cl_ord_id) if ticket.cancel_id else ""
                 self._report(batch, ticket, "6", ids)
@@ -115,16 +128,21 @@ class Publisher:
 
     def _report(self, batch: Batch, ticket: Ticket, exec_type: str, ids: str = "", extra: str = "") -> None:
         body = reports.execution(ticket, exec_type, self._directory.fields(ticket.symbol), self._time, ids, extra)
-        self._send(batch, ticket.session, body)
+        self._send(batch, ticket.session, body, ticket.extensions)
 
-    def _send(self, batch: Batch, session: str, body: str) -> None:
+    def _send(self, batch: Batch, session: str, body: str, extensions: str = "") -> None:
         channel, member = self._owners[session]
-        channel.send(batch, "8", body)
+        channel.send(batch, "8", body + extensions)
         copies = self._copies.get(member)
         if copies is not None:
             body += reports.copy_marks(member, session)
             for copy in copies:
                 copy.send(batch, "8", body)
+
+
+def _is_answered_as_a_quote(request: Request | None, reason: CancelReason) -> bool:
+    is_quote_cancel = request is not None and request.kind is RequestKind.QUOTE_CANCEL
+    return reason is CancelReason.NEW_QUOTE or (is_quote_cancel and reason is CancelReason.MASS_CANCEL)
 
 
 def unknown_order(cl_ord_id: str) -> Refused:

@@ -10,6 +10,7 @@ from gateway.fix.session import Now
 from gateway.journal.interface import Journal, JournalError
 from gateway.journal.records import Entry, KillSwitched, OperatorAction, Outcome, Received, VenueDay, decode_commit
 from gateway.orders.tickets import Ticket
+from gateway.venue.listings import ListingEntry
 from gateway.venue.venue import Venue
 
 
@@ -24,13 +25,14 @@ async def recover(venue: Venue, journal: Journal, real_time: Callable[[], Now]) 
             raise JournalError(f"commit {number} of the journal cannot be read: {error}") from error
         for position, entry in enumerate(commit.entries):
             _apply(venue, entry, number, position, commit.real_time_us)
-        venue.router.last_id, venue_time_us = commit.last_id, commit.venue_time_us
+        venue.tickets.last_id, venue_time_us = commit.last_id, commit.venue_time_us
     for ticket in venue.tickets.by_id.values():
         if ticket.is_live and (problem := _contradiction(venue, ticket)):
             raise ParkettError(
                 f"the configuration contradicts the journal: order {ticket.order_id} is open, but {problem}; "
                 "restore the earlier setting until the order has ended"
             )
+    venue.listings.warn_of_overrides()
     venue.pipeline.next_commit = number + 1
     venue.clock.resume(venue_time_us, real_time())
     return number
@@ -39,10 +41,9 @@ async def recover(venue: Venue, journal: Journal, real_time: Callable[[], Now]) 
 def _apply(venue: Venue, entry: Entry, number: int, position: int, real_time_us: int) -> None:
     if isinstance(entry, Outcome):
         venue.tickets.recover(entry)
-        task = venue.markets.tasks.get(entry.symbol)
-        if task is not None:
-            for event in entry.events:
-                task.instrument.apply(event)
+        venue.listings.recover(entry)
+    elif isinstance(entry, ListingEntry):
+        venue.listings.apply(entry)
     elif isinstance(entry, VenueDay):
         venue.start_day(entry.day)
     elif isinstance(entry, KillSwitched):
@@ -55,12 +56,15 @@ def _apply(venue: Venue, entry: Entry, number: int, position: int, real_time_us:
 
 
 def _contradiction(venue: Venue, ticket: Ticket) -> str:
-    task, trader = venue.markets.tasks.get(ticket.symbol), venue.router.traders.get(ticket.session)
+    task, session = venue.markets.tasks.get(ticket.symbol), venue.router.sessions.get(ticket.session)
     if task is None:
         return f"its instrument {ticket.symbol} is not listed"
-    if trader is None or trader.member != ticket.member:
+    if session is None or session.member != ticket.member:
         return f"{ticket.session} is not a trading session of {ticket.member}"
-    price = ticket.terms.price
-    if price % task.instrument.listing.ticks.tick_at(price):
-        return f"its price {format_price(price)} is not on a tick of {ticket.symbol}"
+    listing, terms = task.instrument.listing, ticket.terms
+    for price in (terms.price, terms.stop_price):
+        if price % listing.ticks.tick_at(price):
+            return f"its price {format_price(price)} is not on a tick of {ticket.symbol}"
+    if any(quantity % listing.lot_size for quantity in (terms.quantity, terms.peak, ticket.filled)):
+        return f"its quantity is not in lots of {listing.lot_size}"
     return ""

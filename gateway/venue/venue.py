@@ -5,34 +5,36 @@ from collections.abc import Callable
 from datetime import date
 from fractions import Fraction
 
-from engine.commands import Restart
+from engine.orders import TraderLimits
 from engine.timetable import SECOND_US, Timetable, to_us
 from gateway import resources
 from gateway.controls.kill import Kills
+from gateway.controls.limits import SessionLimits
 from gateway.controls.throttle import Throttle
 from gateway.fix.dictionary import Dictionary
 from gateway.fix.session import Now
 from gateway.fix.validation import Validator
 from gateway.journal.interface import Journal
 from gateway.journal.records import Commit, VenueDay
-from gateway.orders.requests import Directory
+from gateway.orders.directory import Directory
 from gateway.orders.tickets import Tickets
-from gateway.settings.instruments import build_instruments
-from gateway.settings.venue import ClockSettings, Settings
+from gateway.settings.venue import ClockSettings, MemberSettings, OrderLimits, SessionSettings, Settings
 from gateway.venue.batch import Batch
 from gateway.venue.channel import Channel
 from gateway.venue.clock import Clock, ScaledClock, WallClock
+from gateway.venue.listings import Listings
 from gateway.venue.logon import Doorkeeper
 from gateway.venue.markets import Markets
 from gateway.venue.pipeline import Pipeline
 from gateway.venue.publisher import Publisher
-from gateway.venue.router import Router, Trader
+from gateway.venue.router import Router
 from gateway.venue.switchboard import Switchboard
+from gateway.venue.trading_session import TradingSession
 
 
 class Venue:
     def __init__(self, settings: Settings, journal: Journal, real_time: Callable[[], Now]) -> None:
-        self.members = {member.id for member in settings.members}
+        self.members = {member.id: member for member in settings.members}
         self.pipeline = Pipeline(journal, real_time, settings.fix.max_unsent_bytes)
         self.clock = _clock(settings.clock)
         self.tickets = Tickets()
@@ -43,10 +45,9 @@ class Venue:
         self._has_started = False
 
         directory = Directory()
-        for instrument in settings.instruments:
-            directory.add(instrument.symbol, instrument.isin, instrument.wkn)
         publisher = Publisher(self.tickets, directory)
-        self.markets = Markets(build_instruments(settings), publisher)
+        self.markets = Markets(publisher)
+        self.listings = Listings(settings, self.markets, directory)
         self.router = Router(self.markets, publisher, self.tickets, directory, self.kills)
         self.channels: dict[str, Channel] = {}
         self._add_sessions(settings, publisher)
@@ -57,10 +58,9 @@ class Venue:
     async def run(self) -> None:
         """Until `pipeline.stop`, or a failure in any task."""
         async with asyncio.TaskGroup() as group:
-            tasks = [group.create_task(task.run(), name=symbol) for symbol, task in self.markets.tasks.items()]
+            self.markets.start(group)
             await self.pipeline.run(self, self.switchboard)
-            for task in tasks:
-                task.cancel()
+            self.markets.stop()
 
     async def begin_turn(self, batch: Batch) -> None:
         now_us = self.clock.read(batch.now)
@@ -68,7 +68,7 @@ class Venue:
             self._has_started = True
             self.markets.now_us = now_us
             for symbol in self.markets.tasks:
-                self.markets.submit(batch, symbol, Restart())
+                self.listings.start(batch, symbol)
             await self.settle(batch)
         await self.markets.run_until(batch, now_us)
         if now_us >= self._day_ends_at_us:
@@ -85,7 +85,7 @@ class Venue:
         await self.markets.settle(batch)
 
     def commit_of(self, batch: Batch) -> Commit:
-        return Commit(batch.now.utc_us, self.markets.now_us, self.router.last_id, batch.entries)
+        return Commit(batch.now.utc_us, self.markets.now_us, self.tickets.last_id, batch.entries)
 
     def seconds_to_timer(self, now: Now) -> float:
         timer_us = self.markets.next_timer_us()
@@ -107,9 +107,29 @@ class Venue:
                 publisher.add_drop_copy(channel, session.member)
                 continue
             publisher.add_trader(channel, session.member)
-            blotter, throttle = self.tickets.blotter(session.comp_id), Throttle(session.orders_per_second)
-            trader = Trader(channel, session.member, blotter, throttle, session.cancel_on_disconnect)
-            self.router.traders[session.comp_id] = trader
+            member = self.members[session.member]
+            self.router.sessions[session.comp_id] = TradingSession(
+                channel,
+                member.id,
+                member.market_maker,
+                self.tickets.blotter(session.comp_id),
+                Throttle(session.orders_per_second),
+                _session_limits(settings, member, session),
+                session.cancel_on_disconnect,
+            )
+
+
+def _session_limits(settings: Settings, member: MemberSettings, session: SessionSettings) -> SessionLimits:
+    def limits(of: OrderLimits) -> TraderLimits:
+        return TraderLimits(
+            max_order_quantity=of.max_order_quantity,
+            max_order_value=of.max_order_value,
+            currency=member.limit_currency,
+            price_reasonability=session.price_reasonability,
+        )
+
+    traders = {trader.id: limits(trader) for trader in settings.traders if trader.member == member.id}
+    return SessionLimits(limits(session), traders)
 
 
 def _clock(settings: ClockSettings) -> Clock:

@@ -57,9 +57,48 @@ def test_the_operators_commands(run):
     assert admin("release RED")["killed"] is False
     assert admin("halt RABA")["phase"] == "halted"
     assert admin("clock --advance 600")["now"] == "2026-03-04T07:30:00+00:00"
-    assert [each["phase"] for each in admin("instruments")] == ["opening_auction", "continuous", "halted"]
+    assert [each["phase"] for each in admin("instruments")][:3] == ["opening_auction", "continuous", "halted"]
     assert run("admin uncross RABA", status=1) == ["parkett: phase: cannot uncross RABA while halted"]
     assert run("admin kill RED --token wrong", status=1)[0].startswith("parkett: unauthorised: ")
+
+
+def test_the_operators_commands_on_listings_and_markets(run):
+    def admin(line):
+        return json.loads("".join(run(f"admin {line}")))
+
+    assert admin("list NAP market=DAY reference_price=1000")["parameters"]["tick_size"] == "10"
+    assert admin("halt DAY --market")["phases"] == {"DUNA": "halted", "NAP": "halted"}
+    changed = admin("adjust NAP reference_price=500 order_types=limit,market")
+    assert (changed["reference_price"], changed["parameters"]["order_types"]) == ("500", ["limit", "market"])
+    assert admin("lift NAP collar_pct 75 --seconds 60 --member RED")["lifts"][0]["value"] == "75"
+    assert admin("shorten NAP 600")["schedule"][3] == ["16:50:00", "closing_auction"]
+    assert admin("extend NAP 60")["schedule"][3] == ["16:51:00", "closing_auction"]
+    assert admin("skip NAP opening_auction")["schedule"][1] == ["08:30:00", "pre_trading"]
+    assert admin("auction TISZA")["phase"] == "intraday_auction"
+    assert (admin("delist NAP")["cancelled_orders"], admin("markets")[0]["phases"]) == (0, {"DUNA": "halted"})
+    assert admin("fx USD 320.5") == admin("fx") == {"EUR": "400", "USD": "320.5"}
+    run("client buy TISZA 10 99")
+    assert admin("cancel 1")["cancelled_quantity"] == 10
+    assert run("admin adjust DUNA tick_size", status=1) == ["parkett: 'tick_size' is not KEY=VALUE"]
+
+
+def test_order_types_by_hand(run):
+    def client(line, status=0):
+        return run(f"client {line}", status=status)[0].partition("  [")[0]
+
+    assert client("buy TISZA 10 106 --stop 105 --until 2026-03-09 --id a") == (
+        "accepted   buy 10 TISZA at 106, stop 105, until 20260309"
+    )
+    assert client("amend a --price market --stop 104") == "amended    buy 10 TISZA at market, stop 104, until 20260309"
+    assert client("sell TISZA 10 --trail 2.5% --id b") == "accepted   sell 10 TISZA at market, stop 97.5"
+    assert client("amend b --quantity 5") == "amended    sell 5 TISZA at market, stop 97.5"
+    assert client("sell TISZA 200000 101 --peak 20000") == "accepted   sell 200000 TISZA at 101, peak 20000"
+    assert (
+        client("buy TISZA 1 99 --oco 103 --only closing_auction --at-close") == "accepted   buy 1 TISZA at 99, stop 103"
+    )
+    assert client("buy TISZA 1 101 --book-or-cancel", 1) == "refused    would_trade: a book-or-cancel at 101 crosses"
+    assert client("buy DRAVA 1 --to-limit --validity ioc") == "accepted   buy 1 DRAVA at market"
+    assert client("buy TISZA 1 --oco 103", 1) == "parkett: --oco needs a price; --trail and --to-limit take none"
 
 
 def test_a_failed_connection_is_explained(run):

@@ -1,4 +1,4 @@
-"""A real QuickFIX initiator, which validates everything it receives against the stock FIX44.xml."""
+"""A real QuickFIX initiator, which validates all that it receives: by default against the stock FIX44.xml."""
 
 import queue
 import threading
@@ -35,22 +35,37 @@ def parse(text):
     return {int(tag): value for tag, _, value in (each.partition("=") for each in reversed(text.split("\x01")[:-1]))}
 
 
+def _fill(target, fields):
+    """A list of dicts is a repeating group."""
+    for tag, value in fields.items():
+        if isinstance(value, list):
+            for entry in value:
+                order = quickfix.IntArray(len(entry) + 1)
+                for index, member in enumerate([*entry, 0]):
+                    order[index] = member
+                group = quickfix.Group(tag, next(iter(entry)), order)
+                _fill(group, entry)
+                target.addGroup(group)
+        elif value is not None:
+            target.setField(tag, str(value))
+
+
 class Initiator(quickfix.Application):
-    def __init__(self, comp_id, folder):
+    def __init__(self, comp_id, folder, session_start, dictionary=None):
         super().__init__()
         self.comp_id = comp_id
         self.received = []  # every application message that passed validation
         self._folder = folder
+        self._values = {"session_start": session_start, "dictionary": dictionary or STOCK_FIX44, "folder": folder}
         self._inbox = queue.Queue()
         self._logged_on = threading.Event()
         self._engine = None
         self._markers = 0
 
-    def connect(self, port, session_start):
+    def connect(self, port):
         """Sequence numbers carry on from the store in the folder."""
         path = self._folder / f"{self.comp_id}.cfg"
-        values = {"port": port, "dictionary": STOCK_FIX44, "folder": self._folder, "comp_id": self.comp_id}
-        path.write_text(SETTINGS.format(session_start=session_start, **values))
+        path.write_text(SETTINGS.format(port=port, comp_id=self.comp_id, **self._values))
         self._logged_on.clear()
         self._settings = quickfix.SessionSettings(str(path))
         self._store, self._log = quickfix.FileStoreFactory(self._settings), quickfix.FileLogFactory(self._settings)
@@ -66,9 +81,7 @@ class Initiator(quickfix.Application):
     def send(self, msg_type, fields):
         message = quickfix.Message()
         message.getHeader().setField(35, msg_type)
-        for tag, value in fields.items():
-            if value is not None:
-                message.setField(tag, str(value))
+        _fill(message, fields)
         assert quickfix.Session.sendToTarget(message, quickfix.SessionID("FIX.4.4", self.comp_id, "PARKETT"))
 
     def request(self, msg_type, cl_ord_id, fields):

@@ -1,32 +1,12 @@
 """QuickFIX initiators trade a whole day against `parkett serve`. DUNA starts at 1000, with a tick of 5."""
 
-from datetime import UTC, datetime, timedelta
-
-import pytest
-
-from tests.quickfix.initiator import Initiator
-from tests.support.venues import write_config
 from tests.support.wire import BUY, SELL, table
 
 FILL = (11, 150, 31, 32)
 
 
-@pytest.fixture
-def initiators(tmp_path):
-    initiators = [Initiator(comp_id, tmp_path) for comp_id in ("RED1", "RED2", "BLUE1", "REDCOPY")]
-    yield initiators
-    for initiator in initiators:
-        initiator.disconnect()
-
-
-def test_a_whole_day(spawn, initiators, tmp_path):
-    # Both sides reset their numbers daily; that must not fall within the test.
-    day_start = (datetime.now(UTC) - timedelta(hours=12)).strftime("%H:%M:%S")
-    config = write_config(tmp_path, ("[fix]", f"[fix]\ndaily_reset_utc = {day_start}"))
-    venue = spawn("--config", config)
-    red, throttled, blue, copy = initiators
-    for initiator in initiators:
-        initiator.connect(venue.fix_port, day_start)
+def test_a_whole_day(spawn, quickfix_venue, tmp_path):
+    venue, (red, throttled, blue, copy) = quickfix_venue("RED1", "RED2", "BLUE1", "REDCOPY")
 
     def phase():
         return venue.instrument("DUNA")["phase"]
@@ -90,9 +70,9 @@ def test_a_whole_day(spawn, initiators, tmp_path):
     blue.order("b6", SELL, 10, 1110), blue.replies()
     venue.stop()
     blue.disconnect(), throttled.disconnect()
-    venue = spawn("--config", config)
+    venue = spawn("--config", tmp_path / "venue.toml")
     for initiator in (red, blue, copy):
-        initiator.connect(venue.fix_port, day_start)
+        initiator.connect(venue.fix_port)
     assert table(red.take(1) + copy.take(1), *FILL, 43) == [("r9", "F", "1110", "10", "Y")] * 2
 
     # The closing auction, and expiry.
@@ -108,8 +88,5 @@ def test_a_whole_day(spawn, initiators, tmp_path):
     copy.replies()
     reports = [each for each in red.received + throttled.received if each[35] == "8" and each[150] != "I"]
     assert sorted(each[17] for each in copy.received) == sorted({each[17] for each in reports})
-    for initiator in initiators:
-        initiator.disconnect()
-        types = [message[35] for message in initiator.traffic()]
-        assert "8" in types and "3" not in types
+    red.disconnect()
     assert "2" in [message[35] for message in red.traffic()]

@@ -9,6 +9,7 @@ def test_an_instrument_in_a_call(venue, red):
     venue.advance(600)
     assert venue.instrument("DUNA") == {
         "symbol": "DUNA",
+        "market": "DAY",
         "currency": "HUF",
         "phase": "opening_auction",
         "reference_price": "1000",
@@ -18,6 +19,33 @@ def test_an_instrument_in_a_call(venue, red):
         "indicative_volume": 6,
         "bids": [[None, 3], ["1005", 5], ["995", 4]],
         "asks": [["1000", 6]],
+        "indicative_surplus": 2,
+        "book_is_public": True,
+        "waiting_orders": 0,
+        "lifts": [],
+        "parameters": {
+            "isin": None,
+            "tick_size": "5",
+            "lot_size": 1,
+            "nominal": None,
+            "large_in_scale": None,
+            "dynamic_corridor_pct": "10",
+            "static_corridor_pct": "10",
+            "collar_pct": "50",
+            "max_order_quantity": 999_999_999,
+            "max_order_value": "9900000000",
+            "limit_currency": "HUF",
+            "order_types": ["limit", "market", "stop", "stop_limit", "trailing_stop", "oco", "iceberg"],
+        },
+        "schedule": [
+            ["08:15:00", "pre_trading"],
+            ["08:30:00", "opening_auction"],
+            ["09:00:00", "continuous"],
+            ["17:00:00", "closing_auction"],
+            ["17:05:00", "trade_at_close"],
+            ["17:15:00", "post_trading"],
+            ["17:20:00", "closed"],
+        ],
     }
 
 
@@ -25,9 +53,9 @@ def test_an_instrument_in_a_call(venue, red):
 def test_every_api_route_needs_the_token(venue, headers):
     paths = venue.http("GET", "/openapi.json", headers={})[1]["paths"]
     routes = [(method.upper(), path) for path in paths if path.startswith("/api") for method in paths[path]]
-    assert len(routes) == 8
+    assert len(routes) == 26
     for method, path in routes:
-        path = path.format(symbol="TISZA", action="halt", member="RED")
+        path = path.format(name="TISZA", action="halt", member="RED", currency="EUR", order_id=1)
         assert venue.http(method, path, b"{", headers)[0] == 401
     assert [venue.http("GET", path, headers=headers)[0] for path in ("/healthz", "/readyz")] == [200, 200]
 

@@ -66,12 +66,14 @@ def test_only_a_strict_session_minds_tags_that_the_venue_has_no_use_for(extra, w
     assert verdict(f"35=D|{HEADER}|{ORDER}|{extra}", strict=True) == when_strict
 
 
-def test_our_dictionary_is_a_subset_of_the_stock_one(stock):
-    for tag, field in OURS.fields.items():
-        theirs = stock.fields[tag]
+def test_our_dictionary_is_a_subset_of_the_stock_one_but_for_five_later_tags(stock):
+    later = {1138, 1815, 2362, 2964, 30625}
+    assert OURS.fields.keys() - stock.fields.keys() == later
+    for tag in OURS.fields.keys() - later:
+        field, theirs = OURS.fields[tag], stock.fields[tag]
         assert (field.name, field.type) == (theirs.name, theirs.type)
         assert set(field.values) <= set(theirs.values)
     assert set(OURS.fields[35].values) == set(stock.fields[35].values)
     for msg_type, layout in OURS.messages.items():
-        assert set(layout.tags) <= set(stock.messages[msg_type].tags)
+        assert set(layout.tags) - later <= set(stock.messages[msg_type].tags)
         assert set(layout.required) == set(stock.messages[msg_type].required)

@@ -1,6 +1,8 @@
 """Pins the layout that docs/journal.md describes, so that a change to it cannot pass unnoticed."""
 
 from datetime import date
+from decimal import Decimal
+from typing import get_args
 
 from msgspec import msgpack
 
@@ -9,6 +11,16 @@ from engine import CancelReason, Phase, Side, Terms
 from gateway.journal import records
 
 TERMS = (Terms(Side.BUY, 10, 5_000_000), ["buy", 10, 5_000_000, "limit", "day", True])
+EVERY_TERM = (
+    Terms(
+        Side.SELL, 10, 5, engine.OrderType.OCO, engine.Validity.GTD, persistent=False, capacity=engine.Capacity.AGENCY,
+        book_or_cancel=True, self_match_id="X", self_match=engine.SelfMatch.CANCEL_BOTH, stop_price=4, peak=3,
+        expire_date=date(2026, 3, 6), restriction=engine.Restriction.MAIN_PHASE, trade_at_close=True, trail=2,
+        trail_unit=engine.TrailUnit.BASIS_POINTS,
+    ),
+    ["sell", 10, 5, "oco", "gtd", False, "agency", True, "X", "cancel_both", 4, 3, "2026-03-06", "main_phase", True, 2,
+     "basis_points"],
+)  # fmt: skip
 DAY = date(2026, 3, 4)
 EVENTS = [
     (engine.Accepted(7, "RED", TERMS[0]), [1, 7, "RED", TERMS[1]]),
@@ -18,15 +30,30 @@ EVENTS = [
     (engine.CancelPending(7, CancelReason.REQUEST), [5, 7, "request"]),
     (engine.Expired(order_id=7, quantity=8), [6, 7, 8]),
     (engine.Refused(code="phase", detail="why"), [7, "phase", "why"]),
-    (engine.PhaseChanged(Phase.FROZEN, Phase.OPENING_AUCTION, 9), [8, "frozen", "opening_auction", 9]),
+    (engine.PhaseChanged(Phase.FROZEN, Phase.OPENING_AUCTION, 9, 6), [8, "frozen", "opening_auction", 9, 6]),
     (engine.DayStarted(DAY), [9, "2026-03-04"]),
     (engine.DayEnded(DAY), [10, "2026-03-04"]),
+    (engine.Triggered(7, EVERY_TERM[0]), [11, 7, EVERY_TERM[1]]),
+    (engine.Activated(7, keeps_priority=True), [12, 7, True]),
+    (engine.Deactivated(7), [13, 7]),
+    (
+        engine.Quoted(owner="S", member="RED", bid_id=7, bid=TERMS[0], ask_id=8, ask=EVERY_TERM[0]),
+        [14, "S", "RED", 7, TERMS[1], 8, EVERY_TERM[1]],
+    ),
+    (
+        engine.Adjusted(engine.Parameters(ticks=((0, 5),), collar_pct=Decimal("2.5"))),
+        [15, {"ticks": [[0, 5]], "collar_pct": "2.5"}],
+    ),
+    (engine.Lifted(engine.Limit.COLLAR_PCT, Decimal(60), until_us=9, member="RED"), [16, "collar_pct", "60", 9, "RED"]),
+    (engine.Rescheduled(DAY, ((9, Phase.CLOSED),)), [17, "2026-03-04", [[9, "closed"]]]),
 ]
-REQUEST = records.Request(records.RequestKind.NEW, session="S", cl_ord_id="a", order_id=7, account="A", text="T")
+REQUEST = records.Request(
+    records.RequestKind.NEW, session="S", cl_ord_id="a", order_id=7, account="A", text="T", trader="12", spelling=(59,)
+)
 ENTRIES = [
     (
         records.Outcome("DUNA", 5, REQUEST, [event for event, _ in EVENTS]),
-        [1, "DUNA", 5, ["new", "S", "a", 7, "A", "T"], [stored for _, stored in EVENTS]],
+        [1, "DUNA", 5, ["new", "S", "a", 7, "A", "T", "12", [59]], [stored for _, stored in EVENTS]],
     ),
     (records.Received("S", 3, [b"in"]), [2, "S", 3, [b"in"]]),
     (records.Sent("S", 4, [b"out"], True), [3, "S", 4, [b"out"], True]),
@@ -36,10 +63,14 @@ ENTRIES = [
     (records.Undelivered("S", 2), [10, "S", 2]),
     (records.VenueDay(DAY), [7, "2026-03-04"]),
     (
-        records.OperatorAction(action="kill", target="RED", reason="why", time_us=5),
-        [8, "kill", "RED", "why", 5, "operator"],
+        records.OperatorAction(action="kill", target="RED", reason="why", time_us=5, details="a=1"),
+        [8, "kill", "RED", "why", 5, "operator", "a=1"],
     ),
     (records.KillSwitched(scope="member", target="RED", killed=True), [9, "member", "RED", True, "operator"]),
+    (records.Listed("DUNA", {"lot_size": 1}), [11, "DUNA", {"lot_size": 1}]),
+    (records.Delisted("DUNA"), [12, "DUNA"]),
+    (records.RateSet("EUR", Decimal("400.5")), [13, "EUR", "400.5"]),
+    (records.MarketStopped(market="M", action="halt", exempt=["DUNA"]), [14, "M", "halt", ["DUNA"]]),
 ]
 
 
@@ -48,3 +79,8 @@ def test_format_1_is_read():
     entries = [entry for entry, _ in ENTRIES]
     assert records.decode_commit(stored) == records.Commit(real_time_us=1, venue_time_us=2, last_id=3, entries=entries)
     assert records.sent_messages(stored, 2) == [b"out"]
+
+
+def test_every_kind_of_event_and_entry_is_pinned():
+    assert {type(event) for event, _ in EVENTS} == set(get_args(engine.Event))
+    assert {type(entry) for entry, _ in ENTRIES} == set(get_args(records.Entry))

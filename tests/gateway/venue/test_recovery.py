@@ -145,7 +145,7 @@ def test_no_reply_leaves_before_its_commit_and_waiting_turns_share_one(start):
     assert journal.waiting.wait(20)
     with ThreadPoolExecutor() as pool:
         red.order("b", BUY, 1, 99)
-        while venue.core.router.last_id < 2:
+        while venue.core.tickets.last_id < 2:
             venue.http("GET", "/healthz")
         kill = pool.submit(venue.post, "members/RED/kill")
         while not venue.core.kills.blocks("RED") or venue.core.tickets.blotter("RED1").live:

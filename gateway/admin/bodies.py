@@ -1,0 +1,111 @@
+"""What the operator's routes take, and the engine's command for each."""
+
+from decimal import Decimal
+from typing import Annotated, Self
+
+from msgspec.structs import replace
+from pydantic import ConfigDict, Field, model_validator
+
+from engine.commands import Adjust, Lift, MoveClose, Skip
+from engine.orders import OrderType
+from engine.phases import Phase
+from engine.rulebook import Limit, Parameters
+from gateway.settings.fields import Positive, Price, Quantity, Table, scaled
+from gateway.settings.instruments import build_ticks
+from gateway.settings.rulebook import Band, RulebookSettings
+from gateway.settings.venue import InstrumentSettings
+
+_DAY_S = 86_400
+
+
+class Reasoned(Table):
+    model_config = ConfigDict(defer_build=False)
+
+    reason: Annotated[str, Field(max_length=1000)] | None = None
+
+    def details(self) -> str:
+        """For the journal."""
+        given = self.model_dump(mode="json", exclude={"reason"}, exclude_none=True)
+        return " ".join(f"{key}={value}" for key, value in given.items())
+
+
+class Advance(Reasoned):
+    advance_seconds: Annotated[Decimal, Field(ge=0, le=366 * _DAY_S)]
+
+
+class NewListing(InstrumentSettings, Reasoned):
+    model_config = ConfigDict(defer_build=False)
+
+
+class Rate(Reasoned):
+    rate: Positive
+
+
+class MarketAdjustment(Reasoned):
+    dynamic_corridor_pct: Positive | None = None
+    static_corridor_pct: Positive | None = None
+    collar_pct: Positive | None = None
+    max_order_quantity: Quantity | None = None
+    max_order_value: Positive | None = None
+    order_types: frozenset[OrderType] | None = None
+
+    def parameters(self) -> Parameters:
+        return Parameters(**{key: getattr(self, key) for key in MarketAdjustment.model_fields if key != "reason"})
+
+
+class InstrumentAdjustment(MarketAdjustment):
+    reference_price: Price | None = None
+    base_price: Price | None = None
+    tick_size: Price | None = None
+    liquidity_band: Band | None = None
+    lot_size: Quantity | None = None
+
+    @model_validator(mode="after")
+    def _one_tick(self) -> Self:
+        if self.tick_size and self.liquidity_band:
+            raise ValueError("give either liquidity_band or tick_size")
+        return self
+
+    def command(self, market: RulebookSettings) -> Adjust:
+        """Raises ValueError for a band that the market does not have."""
+        band = self.liquidity_band
+        if (band or 0) > market.liquidity_bands:
+            raise ValueError(f"liquidity_band is {band}, but the rulebook has {market.liquidity_bands} bands")
+        return Adjust(
+            replace(
+                self.parameters(),
+                reference_price=None if self.reference_price is None else scaled(self.reference_price),
+                base_price=None if self.base_price is None else scaled(self.base_price),
+                ticks=build_ticks(market, band, self.tick_size).rows if band or self.tick_size else None,
+                lot_size=self.lot_size,
+            )
+        )
+
+
+class Lifting(Reasoned):
+    limit: Limit
+    value: Positive
+    seconds: Annotated[int, Field(ge=0, le=31 * _DAY_S)]
+    member: str | None = None
+
+    def command(self) -> Lift:
+        return Lift(self.limit, self.value, self.seconds, self.member or "")
+
+
+class Extension(Reasoned):
+    seconds: Annotated[int, Field(gt=0, le=_DAY_S)]
+
+    def command(self) -> MoveClose:
+        return MoveClose(self.seconds)
+
+
+class Shortening(Extension):
+    def command(self) -> MoveClose:
+        return MoveClose(-self.seconds)
+
+
+class Skipping(Reasoned):
+    phase: Phase
+
+    def command(self) -> Skip:
+        return Skip(self.phase)

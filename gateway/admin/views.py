@@ -1,0 +1,165 @@
+"""What the operator's routes answer. Prices are strings."""
+
+from datetime import datetime
+from decimal import Decimal
+
+from pydantic import BaseModel
+
+from engine.instrument import Instrument
+from engine.orders import OrderType, Side
+from engine.phases import RULES, Phase
+from engine.prices import format_price
+from engine.rulebook import Limit
+from engine.timetable import from_us
+from gateway.settings.venue import InstrumentSettings
+
+
+class InstrumentSummary(BaseModel):
+    """`indicative_surplus` is positive on the buy side, and negative on the sell side."""
+
+    symbol: str
+    market: str
+    currency: str
+    phase: Phase
+    reference_price: str
+    static_reference_price: str
+    base_price: str
+    indicative_price: str | None
+    indicative_volume: int | None
+    indicative_surplus: int | None
+
+
+class ParametersView(BaseModel):
+    """As they stand, with the operator's adjustments. `tick_size` is the one at the reference price."""
+
+    isin: str | None
+    tick_size: str
+    lot_size: int
+    nominal: str | None
+    large_in_scale: str | None
+    dynamic_corridor_pct: str | None
+    static_corridor_pct: str | None
+    collar_pct: str | None
+    max_order_quantity: int
+    max_order_value: str | None
+    limit_currency: str
+    order_types: list[OrderType]
+
+
+class LiftView(BaseModel):
+    limit: Limit
+    value: str
+    until: str
+    member: str | None
+
+
+class InstrumentView(InstrumentSummary):
+    """Levels are `[price, visible quantity]`, best first, and market orders have no price.
+
+    `schedule` has `[start, phase]` for today, before the random ends.
+    """
+
+    bids: list[tuple[str | None, int]]
+    asks: list[tuple[str | None, int]]
+    book_is_public: bool
+    waiting_orders: int
+    parameters: ParametersView
+    lifts: list[LiftView]
+    schedule: list[tuple[str, Phase]]
+
+
+class MarketView(BaseModel):
+    """`refused` has the reason for each instrument that did not take the action."""
+
+    market: str
+    rulebook: str
+    stopped: Phase | None
+    phases: dict[str, Phase]
+    refused: dict[str, str] = {}
+
+
+class Delisting(BaseModel):
+    symbol: str
+    cancelled_orders: int
+
+
+class OrderCancelled(BaseModel):
+    order_id: int
+    symbol: str
+    member: str
+    cancelled_quantity: int
+
+
+class ClockView(BaseModel):
+    mode: str
+    now: str
+
+
+class MemberView(BaseModel):
+    id: str
+    killed: bool
+    open_orders: int
+
+
+class KillResult(MemberView):
+    cancelled_orders: int
+
+
+def summary(instrument: Instrument, settings: InstrumentSettings) -> InstrumentSummary:
+    indicative = instrument.indicative()
+    return InstrumentSummary(
+        symbol=settings.symbol,
+        market=settings.market,
+        currency=instrument.listing.currency,
+        phase=instrument.phase,
+        reference_price=format_price(instrument.reference_price),
+        static_reference_price=format_price(instrument.static_reference_price),
+        base_price=format_price(instrument.base_price),
+        indicative_price=None if indicative is None else format_price(indicative.price),
+        indicative_volume=None if indicative is None else indicative.volume,
+        indicative_surplus=None if indicative is None else indicative.surplus,
+    )
+
+
+def view(instrument: Instrument, settings: InstrumentSettings, now_us: int) -> InstrumentView:
+    listing, rulebook = instrument.listing, instrument.rulebook
+    bids, asks = ([(format_price(p) if p else None, q) for p, q in instrument.depth(side)] for side in Side)
+
+    def local(time_us: int) -> datetime:
+        return from_us(time_us).astimezone(rulebook.timetable.zone)
+
+    return InstrumentView(
+        **dict(summary(instrument, settings)),
+        bids=bids,
+        asks=asks,
+        book_is_public=RULES[instrument.phase].public_book,
+        waiting_orders=len(instrument.waiting()),
+        parameters=ParametersView(
+            isin=settings.isin,
+            tick_size=format_price(listing.ticks.tick_at(instrument.reference_price)),
+            lot_size=listing.lot_size,
+            nominal=_plain(listing.nominal),
+            large_in_scale=_plain(settings.large_in_scale),
+            dynamic_corridor_pct=_plain(rulebook.dynamic_corridor_pct),
+            static_corridor_pct=_plain(rulebook.static_corridor_pct),
+            collar_pct=_plain(rulebook.collar_pct),
+            max_order_quantity=rulebook.max_order_quantity,
+            max_order_value=_plain(rulebook.max_order_value),
+            limit_currency=rulebook.limit_currency,
+            order_types=[kind for kind in OrderType if kind in rulebook.order_types],
+        ),
+        lifts=[
+            LiftView(
+                limit=lift.limit,
+                value=f"{lift.value:f}",
+                until=from_us(lift.until_us).isoformat(),
+                member=lift.member or None,
+            )
+            for lift in instrument.lifts(now_us)
+        ],
+        schedule=[(local(start_us).time().isoformat(), phase) for start_us, phase in instrument.schedule(now_us)],
+    )
+
+
+def _plain(number: Decimal | None) -> str | None:
+    return None if number is None else f"{number:f}"

@@ -1,0 +1,44 @@
+"""Finds an instrument by Symbol(55), or by SecurityID(48) as an ISIN or a WKN."""
+
+from gateway.orders.refusal import RefusalError
+
+
+class Directory:
+    def __init__(self) -> None:
+        self._fields: dict[str, str] = {}
+        self._by_security_id: dict[tuple[str, str], str] = {}
+        self._security_ids: dict[tuple[str, str], str] = {}  # by source and symbol
+
+    def add(self, symbol: str, isin: str | None, wkn: str | None) -> None:
+        self._fields[symbol] = f"55={symbol}\x01" + (f"48={isin}\x0122=4\x01" if isin else "")
+        for source, security_id in (("4", isin), ("B", wkn)):
+            if security_id:
+                self._by_security_id[source, security_id] = symbol
+                self._security_ids[source, symbol] = security_id
+
+    def remove(self, symbol: str) -> None:
+        del self._fields[symbol]
+        for source in ("4", "B"):
+            self._by_security_id.pop((source, self._security_ids.pop((source, symbol), "")), None)
+
+    def fields(self, symbol: str) -> str:
+        """The instrument as a report names it."""
+        return self._fields.get(symbol) or f"55={symbol}\x01"
+
+    def find(self, fields: dict[int, str]) -> str:
+        """`fields` are a message's, or those of one entry of a group."""
+        symbol, security_id = fields.get(55, ""), fields.get(48, "")
+        if symbol in self._fields and not security_id:
+            return symbol
+        source = fields.get(22, "")
+        identified = self._by_security_id.get((source, security_id))
+        if symbol in self._fields:
+            can_tell = identified is not None or (source, symbol) in self._security_ids
+            if can_tell and identified != symbol:
+                raise RefusalError("unknown_instrument", f"SecurityID {security_id[:50]} is not that of {symbol}")
+            return symbol
+        if identified is not None:
+            return identified
+        if not symbol and not security_id:
+            raise RefusalError("unknown_instrument", "give Symbol(55), or SecurityID(48) with source 4 or B")
+        raise RefusalError("unknown_instrument", f"{(security_id or symbol)[:50]} is not listed")

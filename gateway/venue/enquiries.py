@@ -1,0 +1,64 @@
+"""Answers to order status and mass status requests. They are written once the turn's earlier requests have run."""
+
+from engine.events import Refused
+from gateway.fix.codec import Message, field
+from gateway.fix.timestamps import format_timestamp
+from gateway.orders import reports
+from gateway.orders.directory import Directory
+from gateway.orders.refusal import RefusalError
+from gateway.orders.tickets import PENDING_NEW, REJECTED, Ticket
+from gateway.orders.values import read_side
+from gateway.venue.batch import Batch
+from gateway.venue.markets import Markets
+from gateway.venue.publisher import unknown_order
+from gateway.venue.trading_session import TradingSession
+
+
+def select(session: TradingSession, directory: Directory, message: Message, scope_tag: int) -> list[Ticket]:
+    """The session's live orders that a mass request covers."""
+    scope = message.get(scope_tag).lstrip("0")
+    if scope not in ("1", "7"):
+        raise RefusalError("unsupported", f"tag {scope_tag} must be 1 (one instrument) or 7 (all), not {scope}")
+    symbol = directory.find(message.fields) if scope == "1" else None
+    side = read_side(message) if message.get(54) else None
+    live = session.blotter.live.values()
+    return [each for each in live if symbol in (None, each.symbol) and side in (None, each.terms.side)]
+
+
+class Enquiries:
+    def __init__(self, markets: Markets, directory: Directory) -> None:
+        self._markets = markets
+        self._directory = directory
+
+    def status(self, batch: Batch, session: TradingSession, message: Message, ticket: Ticket | None) -> None:
+        echo = field(790, message.get(790))
+        if ticket is None or ticket.status == REJECTED:
+            body = reports.no_status(message, unknown_order(message.get(11)), self._time(), echo)
+        else:
+            body = self._report(ticket, echo)
+        session.channel.send(batch, "8", body)
+
+    def mass_status(self, batch: Batch, session: TradingSession, message: Message) -> None:
+        channel = session.channel
+        try:
+            # An order still pending was sent after this request.
+            tickets = [each for each in select(session, self._directory, message, 585) if each.status != PENDING_NEW]
+        except RefusalError as refusal:
+            channel.send(batch, "j", reports.business_reject(message, refusal.event))
+            return
+        echo = f"584={message.get(584)}\x01911={len(tickets)}\x01912="
+        if not tickets:
+            nothing = Refused("unknown_order", "no open order matches")
+            channel.send(batch, "8", reports.no_status(message, nothing, self._time(), f"{echo}Y\x01"))
+        for ticket in tickets:
+            channel.send(batch, "8", self._report(ticket, f"{echo}{'Y' if ticket is tickets[-1] else 'N'}\x01"))
+
+    def _report(self, ticket: Ticket, extra: str) -> str:
+        if ticket.is_live and ticket.terms.trail:
+            trailed = self._markets.tasks[ticket.symbol].instrument.stop_price(ticket.order_id)
+            extra += reports.pegged_price(trailed)
+        instrument = self._directory.fields(ticket.symbol)
+        return reports.execution(ticket, "I", instrument, self._time(), "", extra) + ticket.extensions
+
+    def _time(self) -> str:
+        return format_timestamp(self._markets.now_us)

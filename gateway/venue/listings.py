@@ -1,0 +1,130 @@
+"""Which instruments are listed, the exchange rates, and which markets are stopped.
+
+The configuration is the starting point. The operator's changes are journal entries on top of it, applied by the same
+code on a running venue and in recovery.
+"""
+
+import secrets
+from decimal import Decimal
+
+import structlog
+from msgspec.structs import asdict
+
+from engine.commands import Action, Adjust, Operate, Restart
+from engine.events import Adjusted, Traded
+from engine.instrument import Instrument
+from engine.phases import STOPPED
+from engine.rulebook import Parameters
+from gateway.journal.records import Delisted, Listed, MarketStopped, Outcome, RateSet
+from gateway.orders.directory import Directory
+from gateway.settings.instruments import build_listing, build_rulebook
+from gateway.settings.venue import InstrumentSettings, Settings
+from gateway.venue.batch import Batch
+from gateway.venue.markets import Markets
+
+log = structlog.get_logger()
+
+ListingEntry = Listed | Delisted | RateSet | MarketStopped
+_OUTLASTING = ("reference_price", "base_price", "fx")  # these move on anyway, or have a warning of their own
+
+
+class Listings:
+    def __init__(self, settings: Settings, markets: Markets, directory: Directory) -> None:
+        self.rules = settings.markets
+        self.rates = settings.rates
+        self.instruments: dict[str, InstrumentSettings] = {}
+        self.stopped: dict[str, MarketStopped] = {}
+        self._settings = settings
+        self._markets = markets
+        self._directory = directory
+        self._seed = secrets.randbits(128) if settings.clock.seed is None else settings.clock.seed
+        self._rulebooks = {name: build_rulebook(name, each, settings.timezone) for name, each in self.rules.items()}
+        self._trade_counts: dict[str, int] = {}  # of unlisted symbols, so that no trade id comes twice
+        self._adjusted: dict[str, set[str]] = {}
+        self._unlistable: dict[str, str] = {}
+        for instrument in settings.instruments:
+            self._add(instrument.completed(self.rules, self.rates))
+
+    def admit(self, instrument: InstrumentSettings) -> InstrumentSettings:
+        """The instrument, completed. Raises ValueError if it cannot be listed."""
+        for other in self.instruments.values():
+            for key in ("symbol", "isin", "wkn"):
+                if getattr(instrument, key) is not None and getattr(instrument, key) == getattr(other, key):
+                    raise ValueError(f"the {key} {getattr(other, key)} is already listed")
+        return instrument.completed(self.rules, self.rates)
+
+    def symbols_of(self, market: str) -> list[str]:
+        return [symbol for symbol, instrument in self.instruments.items() if instrument.market == market]
+
+    def record(self, batch: Batch, entry: ListingEntry) -> None:
+        batch.entries.append(entry)
+        self.apply(entry)
+
+    def apply(self, entry: ListingEntry) -> None:
+        if isinstance(entry, RateSet):
+            self.rates[entry.currency] = entry.rate
+        elif isinstance(entry, MarketStopped):
+            self.stopped[entry.market] = entry
+            if not entry.action:
+                del self.stopped[entry.market]
+        elif isinstance(entry, Delisted):
+            self._remove(entry.symbol)
+        elif entry.symbol not in self.instruments:  # or it has since been added to the configuration
+            try:
+                self._add(self.admit(InstrumentSettings.model_validate(entry.settings)))
+            except ValueError as error:
+                self._unlistable[entry.symbol] = str(error)
+
+    def recover(self, outcome: Outcome) -> None:
+        task = self._markets.tasks.get(outcome.symbol)
+        for event in outcome.events:
+            if task is not None:
+                task.instrument.apply(event)
+            elif type(event) is Traded:
+                self._trade_counts[outcome.symbol] = event.number
+            if type(event) is Adjusted:
+                names = {name for name, value in asdict(event.parameters).items() if value is not None}
+                self._adjusted.setdefault(outcome.symbol, set()).update(names.difference(_OUTLASTING))
+
+    def start(self, batch: Batch, symbol: str) -> None:
+        """Bring an instrument up to the present, at a start of the venue or when it is listed."""
+        instrument, stop = self._markets.tasks[symbol].instrument, self.stopped.get(self.instruments[symbol].market)
+        self._markets.submit(batch, symbol, Restart())
+        if instrument.listing.fx != self.rates:
+            self._markets.submit(batch, symbol, Adjust(Parameters(fx=dict(self.rates))))
+        if stop is not None and symbol not in stop.exempt and instrument.phase not in STOPPED:
+            self._markets.submit(batch, symbol, Operate(Action(stop.action)))
+
+    def warn_of_overrides(self) -> None:
+        """Someone who edits the configuration must learn where the journal overrules it."""
+        configured: dict[str, Decimal] = self._settings.fx
+        for currency in [each for each in configured if configured[each] != self.rates[each]]:
+            log.warning("overridden", key=f"fx.{currency}", reason=f"the operator has set {self.rates[currency]}")
+        for symbol, names in self._adjusted.items():
+            if names and symbol in self.instruments:
+                log.warning("overridden", symbol=symbol, reason=f"the operator has set {', '.join(sorted(names))}")
+        for instrument in self._settings.instruments:
+            if instrument.symbol not in self.instruments:
+                log.warning("overridden", symbol=instrument.symbol, reason="the operator has delisted it")
+        for symbol, reason in self._unlistable.items():
+            log.warning("not_listed", symbol=symbol, reason=f"the configuration no longer allows it: {reason}")
+
+    def _add(self, instrument: InstrumentSettings) -> None:
+        symbol, market = instrument.symbol, instrument.market
+        listing, trade_count = (
+            build_listing(instrument, self.rules[market], self.rates),
+            self._trade_counts.get(symbol, 0),
+        )
+        self._markets.add(Instrument(listing, self._rulebooks[market], self._seed, trade_count=trade_count))
+        self._directory.add(symbol, instrument.isin, instrument.wkn)
+        self.instruments[symbol] = instrument
+        self._adjusted.pop(symbol, None)
+        self._unlistable.pop(symbol, None)
+
+    def _remove(self, symbol: str) -> None:
+        self._unlistable.pop(symbol, None)
+        for market, stop in self.stopped.items():
+            self.stopped[market] = MarketStopped(market, stop.action, [each for each in stop.exempt if each != symbol])
+        if self.instruments.pop(symbol, None) is not None:
+            self._trade_counts[symbol] = self._markets.remove(symbol).trade_count
+            self._directory.remove(symbol)
