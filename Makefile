@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/pip --quiet --disable-pip-version-check
 
-.PHONY: run test lint format wheel test-wheel bench-engine clean
+.PHONY: run test lint format wheel test-wheel bench-engine docs clean
 
 run: .venv/installed  ## Start the demo venue; ARGS passes flags to `parkett serve`
 	@$(BIN)/parkett serve $(ARGS)
@@ -29,6 +29,9 @@ test-wheel: wheel  ## The tests again, on the wheel installed outside the checko
 
 bench-engine: .venv/dev-installed  ## Auctions, stop cascades and cancels at scale
 	$(BIN)/python -m tests.benchmarks.engine
+
+docs: .venv/dev-installed  ## Redraw the parts of the manual that come from the product
+	$(BIN)/python -m tests.support.manual
 
 clean:
 	rm -rf .venv build dist *.egg-info

@@ -82,18 +82,22 @@ def cascade_ms(count):
 
 
 def cancel_us(level_size):
-    """Of an order anywhere in the level, which is then filled up again."""
-    market, random = Market("xtend", "1", AFTER_IT), Random(1)
-    order_ids = [market.enter(Side.BUY, 1, PAR)[0].order_id for _ in range(level_size)]
+    """Of any order, which is then replaced. The book always has 100,000, so that only the level's size differs."""
+    market, random = Market("xtend", "0.0001", AFTER_IT), Random(1)
+
+    def enter(index):
+        return market.enter(Side.BUY, 1, PAR - index // level_size * market.tick)[0].order_id
+
+    order_ids = [enter(index) for index in range(100_000)]
     times = []
     for _ in range(20_000):
-        index = random.randrange(level_size)
+        index = random.randrange(100_000)
         command = Cancel(order_ids[index])
         started = perf_counter()
         events = market.instrument.handle(command, market.now_us)
         times.append(perf_counter() - started)
         assert events[0].quantity == 1
-        order_ids[index] = market.enter(Side.BUY, 1, PAR)[0].order_id
+        order_ids[index] = enter(index)
     return median(times) * 1e6
 
 
@@ -136,7 +140,7 @@ def main():
     short = show("A cascade of 1,000 stops", "ms", cascade_ms, 1_000)
     show("  of 10,000", "ms", cascade_ms, 10_000, at_most=20 * short)
     small = show("A cancel in a level of 10 orders", "us", cancel_us, 10)
-    show("  of 100,000", "us", cancel_us, 100_000, at_most=2 * small)
+    show("  of 100,000", "us", cancel_us, 100_000, at_most=1.5 * small)
     quiet = show("An order and the indicative price, in a call of 10,000", "us", busy_call_us, 10_000)
     show("  of 100,000", "us", busy_call_us, 100_000, at_most=2 * quiet)
     sys.exit(f"missed: {'; '.join(missed)}" if missed else 0)

@@ -12,7 +12,10 @@ from pydantic import BaseModel
 from gateway.settings import venue as models
 from gateway.settings.loader import load_settings
 from gateway.settings.rulebook import MarketSettings
-from tests.support.venues import parkett
+from tests.scenarios.reader import parse
+from tests.scenarios.runner import play
+from tests.support import manual
+from tests.support.venues import parkett, write_config
 
 ROOT = Path(__file__).parents[2]
 
@@ -50,7 +53,30 @@ def test_the_example_configuration_loads(tmp_path):
 def test_every_setting_is_documented():
     tables = [each for each in vars(models).values() if isinstance(each, type) and issubclass(each, BaseModel)]
     assert MarketSettings in tables
-    documented = set(
-        re.findall(r"\w+", " ".join(re.findall(r"`[^`\n]+`", (ROOT / "docs/configuration.md").read_text())))
-    )
+    text = "".join((ROOT / "docs" / page).read_text() for page in ("configuration.md", "rulebooks.md"))
+    documented = set(re.findall(r"\w+", " ".join(re.findall(r"`[^`\n]+`", text))))
     assert {key for table in tables for key in table.model_fields} - documented == set()
+
+
+def test_the_example_rulebook_loads(tmp_path):
+    (tmp_path / "own.toml").write_text(blocks("docs/rulebooks.md", "toml")[0])
+    market = load_settings(write_config(tmp_path, ('"xtend"', '"own.toml"'))).markets["DAY"]
+    assert (market.auction_price, market.collar_pct, len(market.starts())) == ("limit_prices", 50, 9)
+
+
+def test_the_worked_auctions_come_out_as_written():
+    scenarios = parse("".join(blocks("docs/market-model.md", "text")), "market-model.md")
+    assert len(scenarios) == 3
+    for scenario in scenarios:
+        play(scenario)
+
+
+def test_the_drawn_parts_are_up_to_date():
+    assert [path.name for path, text in manual.pages().items() if path.read_text() != text] == [], "run `make docs`"
+
+
+def test_every_link_leads_to_a_page_and_a_heading():
+    for page in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
+        for name, anchor in re.findall(r"\]\(([\w./-]*)(?:#([\w-]+))?\)", page.read_text()):
+            headings = re.findall(r"^#+ (.*)", (page.parent / name if name else page).read_text(), re.MULTILINE)
+            assert anchor in ["", *(re.sub(r"[^\w -]", "", each).lower().replace(" ", "-") for each in headings)], page
