@@ -1,6 +1,7 @@
 """The operator's changes to today's schedule: a shorter day, a longer one, or a phase left out (TR 19.2, 20.5)."""
 
 from datetime import date
+from itertools import pairwise
 from typing import Final
 
 from engine.events import Refused, Rescheduled
@@ -22,7 +23,7 @@ _MAIN: Final = (Phase.CONTINUOUS, Phase.INTRADAY_AUCTION)
 
 def plan_at(state: State, now_us: int) -> tuple[date, Plan]:
     day = state.rulebook.timetable.day_at(now_us)
-    return day, state.changed_days.get(day) or state.rulebook.timetable.plan(day)
+    return day, state.rulebook.timetable.plan(day, state.changed_days)
 
 
 def move_close(state: State, seconds: int, now_us: int) -> Rescheduled | Refused:
@@ -46,7 +47,8 @@ def move_close(state: State, seconds: int, now_us: int) -> Rescheduled | Refused
         return _refused(f"the day would be {extension_s} s longer, but trading was halted for {halted_s} s")
     if plan[-1][0] + shift_us >= state.rulebook.timetable.midnight_after(day):
         return _refused(f"the day ends at {_clock(state, plan[-1][0])}, and cannot move past midnight")
-    before = [(start_us, phase) for start_us, phase in plan[:close] if start_us < old_us + shift_us]
+    cut_off = [(start_us, phase) for start_us, phase in usual if phase in _MAIN and start_us >= old_us]  # earlier today
+    before = [(start_us, phase) for start_us, phase in [*plan[:close], *cut_off] if start_us < old_us + shift_us]
     return Rescheduled(day, (*before, *[(start_us + shift_us, phase) for start_us, phase in plan[close:]]))
 
 
@@ -63,6 +65,9 @@ def skip(state: State, phase: Phase, now_us: int) -> Rescheduled | Refused:
     open_periods = [index for index, (_, each) in enumerate(starts) if each is not Phase.CLOSED]
     if open_periods[-1] - open_periods[0] >= len(open_periods):
         return _refused(f"leaving out {phase} would close the day and open it again")
+    call_ends = [end_us for (_, each), (end_us, _) in pairwise(starts) if each is Phase.CLOSING_AUCTION]
+    if call_ends and starts[open_periods[-1] + 1][0] <= call_ends[0] + state.rulebook.random_end_s * SECOND_US:
+        return _refused(f"without {phase}, the day would be over before the closing auction")
     return Rescheduled(day, starts)
 
 

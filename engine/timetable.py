@@ -46,7 +46,9 @@ class Timetable:
     def midnight_after(self, day: date) -> int:
         return to_us(datetime.combine(day + timedelta(days=1), time(), self.zone))
 
-    def plan(self, day: date) -> Plan:
+    def plan(self, day: date, changed_days: Mapping[date, Plan] | None = None) -> Plan:
+        if changed_days and day in changed_days and not self.always_open:
+            return changed_days[day]
         if not self.is_trading_day(day):
             return ()
         return tuple((to_us(datetime.combine(day, start, self.zone)), phase) for start, phase in self.starts)
@@ -62,7 +64,7 @@ class Timetable:
     def period_at(self, now_us: int, changed_days: Mapping[date, Plan] | None = None) -> Period:
         day = self.day_at(now_us)
         phase = Phase.CONTINUOUS if self.always_open else Phase.CLOSED
-        for start_us, following in (changed_days or {}).get(day) or self.plan(day):
+        for start_us, following in self.plan(day, changed_days):
             if now_us < start_us:
                 return Period(day, phase, start_us)
             phase = following

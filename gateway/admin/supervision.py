@@ -58,11 +58,15 @@ class Supervisor:
         self, symbol: str, name: str, command: Command, body: Reasoned, batch: Batch
     ) -> InstrumentView:
         self._find(symbol)
-        await self._run(batch, [symbol], command)
-        record(self._venue, batch, name, symbol, body)
         stop = self._listings.stopped.get(self._listings.instruments[symbol].market)
-        if stop is not None and name in (*_STOPS, Action.RESUME) and symbol not in stop.exempt:
-            self._listings.record(batch, MarketStopped(stop.market, stop.action, [*stop.exempt, symbol]))
+        if stop is None or name != Action.RESUME:
+            await self._run(batch, [symbol], command)
+        elif symbol not in stop.exempt:
+            raise OperatorError("phase", f"cannot resume {symbol} while its market is {_STOPS[stop.action]}")
+        record(self._venue, batch, name, symbol, body)
+        if stop is not None and name in (*_STOPS, Action.RESUME):  # resumed, it now waits only for its market
+            exempt = [each for each in stop.exempt if each != symbol] + ([symbol] if name in _STOPS else [])
+            self._listings.record(batch, MarketStopped(stop.market, stop.action, exempt))
         return await self.instrument(symbol, batch)
 
     async def markets(self, batch: Batch) -> list[MarketView]:

@@ -134,7 +134,7 @@ class RateSet(_Record, tag=13):
 
 
 class MarketStopped(_Record, tag=14):
-    """`action` is halt or suspend, or empty once the market resumes. The `exempt` symbols are operated one by one."""
+    """`action` is halt or suspend, or empty once the market resumes. The `exempt` symbols are stopped on their own."""
 
     market: str
     action: str

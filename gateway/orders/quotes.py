@@ -38,7 +38,7 @@ def read_entries(message: Message) -> list[QuoteEntry]:
     for tag, value in zip(message.tags, message.values, strict=True):
         if tag == 302:
             set_id, current = value, {}
-        elif tag == 299:
+        elif tag == 299 and set_id:
             current = {tag: value}
             entries.append(QuoteEntry(set_id, current))
         else:

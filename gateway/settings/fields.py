@@ -34,6 +34,8 @@ class Table(BaseModel):
                 raise ValueError(f"unknown key {key!r}; {nearest(key, cls.model_fields)}")
             if isinstance(value, bool) and cls.model_fields[key].annotation is not bool:  # or true would count as 1
                 raise ValueError(f"{key} cannot be true or false")
+            if isinstance(value, float) and len(Decimal(repr(value)).as_tuple().digits) > 15:  # from JSON
+                raise ValueError(f"{key} has more digits than a JSON number keeps; write it as a string")
         return data
 
 

@@ -110,7 +110,7 @@ def read_rulebook(choice: str, source: Path, key: str, chain: tuple[Path, ...] =
 def _overridden(base: Document, changes: Document) -> Document:
     """A table such as the schedule is overridden key by key."""
     tables = {key for key, value in changes.items() if isinstance(value, dict) and isinstance(base.get(key), dict)}
-    return base | changes | {key: base[key] | changes[key] for key in tables}
+    return base | changes | {key: _overridden(base[key], changes[key]) for key in tables}
 
 
 def _describe(source: Path, error: ValidationError) -> str:

@@ -136,7 +136,10 @@ class RulebookSettings(Table):
 
     @model_validator(mode="after")
     def _agree(self) -> Self:
-        self.starts()
+        starts = [(datetime.combine(date.min, start), phase) for start, phase in self.starts()]
+        for (_, phase), (end, _) in pairwise(starts):
+            if phase is Phase.CLOSING_AUCTION and starts[-1][0] <= end + timedelta(seconds=self.random_end_s):
+                raise ValueError(f"the day is closed at {starts[-1][0].time()}, before its closing auction can end")
         if self.schedule is None and (self.intraday_auctions or self.closed_days):
             raise ValueError(f"a market that is {ALWAYS_OPEN} has no intraday_auctions or closed_days")
         if both := self.closed_days & self.open_days:

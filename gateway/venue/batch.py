@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from typing import Final
 
 from gateway.fix.session import Now
 from gateway.journal.records import Entry
 from gateway.venue.link import Link
 from gateway.venue.resend import Stream
+
+WORK_PER_TURN: Final = 512  # one connection's share
 
 
 class Step:

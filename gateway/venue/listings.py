@@ -41,6 +41,7 @@ class Listings:
         self._rulebooks = {name: build_rulebook(name, each, settings.timezone) for name, each in self.rules.items()}
         self._trade_counts: dict[str, int] = {}  # of unlisted symbols, so that no trade id comes twice
         self._adjusted: dict[str, set[str]] = {}
+        self._delisted: set[str] = set()
         self._unlistable: dict[str, str] = {}
         for instrument in settings.instruments:
             self._add(instrument.completed(self.rules, self.rates))
@@ -104,8 +105,9 @@ class Listings:
             if names and symbol in self.instruments:
                 log.warning("overridden", symbol=symbol, reason=f"the operator has set {', '.join(sorted(names))}")
         for instrument in self._settings.instruments:
-            if instrument.symbol not in self.instruments:
-                log.warning("overridden", symbol=instrument.symbol, reason="the operator has delisted it")
+            if instrument.symbol in self._delisted:
+                again = ", and listed it again" if instrument.symbol in self.instruments else ""
+                log.warning("overridden", symbol=instrument.symbol, reason=f"the operator has delisted it{again}")
         for symbol, reason in self._unlistable.items():
             log.warning("not_listed", symbol=symbol, reason=f"the configuration no longer allows it: {reason}")
 
@@ -122,6 +124,7 @@ class Listings:
         self._unlistable.pop(symbol, None)
 
     def _remove(self, symbol: str) -> None:
+        self._delisted.add(symbol)
         self._unlistable.pop(symbol, None)
         for market, stop in self.stopped.items():
             self.stopped[market] = MarketStopped(market, stop.action, [each for each in stop.exempt if each != symbol])

@@ -3,7 +3,7 @@
 from functools import partial
 
 from engine.commands import Quote
-from engine.events import Cancelled, CancelPending, CancelReason, Refused
+from engine.events import Cancelled, CancelReason, Refused
 from engine.orders import Capacity, Side
 from gateway.controls.kill import Kills
 from gateway.fix.codec import Message
@@ -14,7 +14,7 @@ from gateway.orders.directory import Directory
 from gateway.orders.quotes import QuoteEntry
 from gateway.orders.refusal import RefusalError, unsupported
 from gateway.orders.requests import read_spelling
-from gateway.orders.tickets import Ticket, Tickets
+from gateway.orders.tickets import PENDING_CANCEL, Ticket, Tickets
 from gateway.venue.batch import Batch
 from gateway.venue.markets import Job, Markets
 from gateway.venue.trading_session import TradingSession
@@ -53,11 +53,12 @@ class Quoting:
         request = Request(RequestKind.QUOTE_CANCEL, session.channel.comp_id, message.get(117))
         batch.work += len(session.blotter.quotes)
         try:
-            jobs = self._markets.cancel(batch, self._select(session, message), CancelReason.MASS_CANCEL, request)
+            tickets = self._select(session, message)
         except RefusalError as refusal:
             batch.later(partial(self._answer, batch, session, message, [], [], refusal.event))
             return
-        batch.later(partial(self._answer_cancel, batch, session, message, jobs))
+        jobs = self._markets.cancel(batch, tickets, CancelReason.MASS_CANCEL, request)
+        batch.later(partial(self._answer_cancel, batch, session, message, tickets, jobs))
 
     def _submit(self, batch: Batch, session: TradingSession, message: Message, entry: QuoteEntry) -> Job:
         symbol, owner, trader = self._directory.find(entry.fields), session.channel.comp_id, values.read_trader(message)
@@ -109,16 +110,20 @@ class Quoting:
             refusal = refusal or entries[0].refusal
             self._report(batch, session, message, quotes.ACCEPTED if refusal is None else quotes.REJECTED, refusal)
 
-    def _answer_cancel(self, batch: Batch, session: TradingSession, message: Message, jobs: list[Job]) -> None:
+    def _answer_cancel(
+        self, batch: Batch, session: TradingSession, message: Message, tickets: list[Ticket], jobs: list[Job]
+    ) -> None:
+        """If only some instruments take cancels, it is no rejection, and the Text names one that does not."""
         events = [event for job in jobs for event in job.events]
         refusal = next((event for event in events if isinstance(event, Refused)), None)
-        if refusal is not None:
-            status = quotes.REJECTED
-        elif any(isinstance(event, CancelPending) for event in events):
+        has_cancelled = any(isinstance(event, Cancelled) for event in events)
+        if any(ticket.status == PENDING_CANCEL for ticket in tickets):
             status = quotes.PENDING
+        elif refusal is not None:
+            status = quotes.CANCELLED_FOR_SYMBOL if has_cancelled else quotes.REJECTED
         elif cancels_all(message):
             status = quotes.CANCELLED_ALL
-        elif any(isinstance(event, Cancelled) for event in events):
+        elif has_cancelled:
             status = quotes.CANCELLED_FOR_SYMBOL
         else:
             status, refusal = quotes.NOT_FOUND, Refused("unknown_quote", "this session has no quote there to cancel")

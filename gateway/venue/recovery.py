@@ -61,6 +61,8 @@ def _contradiction(venue: Venue, ticket: Ticket) -> str:
         return f"its instrument {ticket.symbol} is not listed"
     if session is None or session.member != ticket.member:
         return f"{ticket.session} is not a trading session of {ticket.member}"
+    if not ticket.terms.persistent:  # the restart deletes it
+        return ""
     listing, terms = task.instrument.listing, ticket.terms
     for price in (terms.price, terms.stop_price):
         if price % listing.ticks.tick_at(price):

@@ -15,7 +15,7 @@ from gateway.orders.refusal import RefusalError
 from gateway.orders.requests import confirms_price, omitted, read_spelling, read_terms
 from gateway.orders.tickets import Ticket, Tickets
 from gateway.orders.values import check_lengths, read_side, read_trader
-from gateway.venue.batch import Batch
+from gateway.venue.batch import WORK_PER_TURN, Batch
 from gateway.venue.channel import Channel
 from gateway.venue.enquiries import Enquiries, select
 from gateway.venue.markets import Job, Markets
@@ -106,6 +106,8 @@ class Router:
             self._refuse(batch, symbol, request, message, refusal.event)
             return
         self._markets.submit(batch, symbol, command, request, message)
+        if request.spelling != ticket.spelling or request.trader not in ("", ticket.trader):
+            batch.work += WORK_PER_TURN  # how the next amendment reads depends on whether this one is accepted
 
     def _amendment(self, session: TradingSession, message: Message, request: Request, ticket: Ticket) -> Amend:
         """The instrument fills in what is omitted, since an earlier amendment may still be on its way there."""

@@ -8,7 +8,7 @@ import structlog
 from gateway.fix.codec import Decoder, Encoder, Garbled, Message, field
 from gateway.fix.session import Close, LoggedOn, Output, Resend, Send, Session
 from gateway.journal.records import Received
-from gateway.venue.batch import Batch
+from gateway.venue.batch import WORK_PER_TURN, Batch
 from gateway.venue.channel import Channel
 from gateway.venue.link import Link
 from gateway.venue.logon import Doorkeeper, LogonRefusedError
@@ -18,7 +18,6 @@ log = structlog.get_logger()
 LOGON_TIMEOUT_US: Final = 10_000_000
 # A client that reconnects at once can overtake the end of its old connection, so its Logon waits a little.
 _HANDOVER_US: Final = 1_000_000
-_WORK_PER_TURN: Final = 512
 _GARBLED_LOGGED: Final = 10
 
 
@@ -82,7 +81,7 @@ class Switchboard:
 
     def _read(self, batch: Batch, connection: _Connection) -> bool:
         received: list[bytes] = []
-        limit = batch.work + _WORK_PER_TURN
+        limit = batch.work + WORK_PER_TURN
         drained = False
         while not connection.closed and not drained and batch.work < limit:
             batch.work += 1

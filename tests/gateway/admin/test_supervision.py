@@ -1,6 +1,7 @@
 """The operator's actions on instruments and markets. When the rules allow each is in tests/scenarios."""
 
 import pytest
+from structlog.testing import capture_logs
 
 from gateway.errors import ParkettError
 from tests.support.wire import BUY, SELL, table
@@ -46,6 +47,13 @@ def test_a_listed_share_needs_only_its_price(venue):
         ({"currency": "USD"}, (409, "listing: [fx] needs a rate for USD, to apply max_order_value in HUF to USD")),
         ({"nominal": 5}, (409, "listing: instrument BODROG has a nominal, but its rulebook's quotation is per_unit")),
         ({"isin": "HU0000000000"}, (422, "invalid_request: body.isin: 'HU0000000000' is not a valid ISIN")),
+        (
+            {"reference_price": 123456789012.123456},
+            (
+                422,
+                "invalid_request: body: reference_price has more digits than a JSON number keeps; write it as a string",
+            ),
+        ),
         ({"lots": 5}, (422, "invalid_request: body: unknown key 'lots'; the nearest is 'lot_size'")),
     ],
 )
@@ -70,7 +78,10 @@ def test_a_delisting_ends_the_orders_and_a_new_listing_reuses_no_trade_id(start)
     assert venue.http("GET", "/api/instruments/TISZA")[0] == 404
     venue.post("instruments", NEW | {"symbol": "TISZA"})
     assert cross(venue.logon("RED1", fields={141: "Y"}), "d", "TISZA", 50) == "TISZA-2"
-    assert start().instrument()["parameters"]["tick_size"] == "0.5"
+    with capture_logs() as logs:
+        assert start().instrument()["parameters"]["tick_size"] == "0.5"
+    warnings = [(each["symbol"], each["reason"]) for each in logs if each["event"] == "overridden"]
+    assert warnings == [("TISZA", "the operator has delisted it, and listed it again")]
 
 
 def test_a_listing_whose_market_has_left_the_configuration_cannot_lose_its_orders(start):
@@ -216,3 +227,17 @@ def test_an_order_type_that_the_configuration_withdraws_is_deleted_at_the_restar
     venue = start(('schedule = "always-open"', 'schedule = "always-open"\norder_types = ["limit"]'))
     reports = venue.logon("RED1", fields={141: "Y"}).replies()
     assert table(reports, 11, 150, 58) == [("a", "4", "order_type: the instrument no longer takes its type")]
+
+
+def test_no_instrument_trades_before_its_market_resumes(venue):
+    venue.post("instruments/RABA/suspend"), venue.post("markets/OPEN/halt")
+    assert venue.post("instruments/RABA/resume")["phase"] == "suspended"
+    assert error(venue, "instruments/TISZA/resume") == (409, "phase: cannot resume TISZA while its market is halted")
+    assert set(venue.post("markets/OPEN/resume")["phases"].values()) == {"intraday_auction"}
+
+
+def test_a_market_that_becomes_always_open_forgets_that_its_day_was_shortened(start):
+    start().post("instruments/DUNA/shorten", {"seconds": 18_000})
+    venue = start(('rulebook = "xtend"', 'rulebook = "xtend"\nschedule = "always-open"'))
+    venue.advance_to("13:00")
+    assert (venue.instrument("DUNA")["phase"], venue.instrument("DUNA")["schedule"]) == ("continuous", [])

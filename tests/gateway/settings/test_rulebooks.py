@@ -50,6 +50,7 @@ def test_a_rulebook_can_be_based_on_one_that_is_based_on_another(tmp_path):
         ("intraday_auctions = [12:00:00, 12:02:00]", "the intraday auction from 12:02:00 to 12:05:00 is not within"),
         ("closed_days = [2026-03-05]\nopen_days = [2026-03-05]", "2026-03-05 is in both closed_days and open_days"),
         ("closed_days = [20260305]", "closed_days[1]: 20260305 is not a date such as 2026-12-24"),
+        ("random_end_s = 6600", "the day is closed at 18:00:00, before its closing auction can end"),
         ("iceberg_min_peak_pct = 0.01", "iceberg_min_peak_pct: Input should be greater than or equal to 0.1"),
     ],
 )
@@ -80,3 +81,8 @@ def test_the_shares_of_2024():  # P24 8-9
         "OXOTECH": ("EUR", 1, 7_500_000),
         "STRT": ("HUF", 2, 7_500_000),
     }
+
+
+def test_one_key_of_a_share_can_be_overridden(tmp_path):
+    share = load_own(tmp_path, 'based_on = "xtend"\nshares.OXOTECH.liquidity_band = 2').shares["OXOTECH"]
+    assert (share.currency, share.liquidity_band, share.large_in_scale) == ("EUR", 2, 7_500_000)

@@ -248,3 +248,18 @@ def test_price_reasonability_is_for_a_session_that_opts_in(start):
         ("8", text),
         [("8", "0"), ("8", "5"), ("9", None), ("8", "0")],
     )
+
+
+def test_amendments_in_one_packet_read_as_they_would_one_by_one(start):
+    venue = start(("[[sessions]]", '[[traders]]\nid = 7\nmember = "RED"\nmax_order_quantity = 100\n\n[[sessions]]'))
+    red = venue.logon("RED1")
+    red.order("0", BUY, 10, 995, "DRAVA", {59: 7}), red.replies()
+    changes = [{453: 1, 448: 7, 447: "P", 452: 12}, {38: 101}, {59: 1, 386: 1, 336: 1, 625: 4}, {59: 1}]
+    fields = [red.order_fields(number + 1, BUY, 10, 995, "DRAVA", each) for number, each in enumerate(changes)]
+    red.socket.sendall(b"".join(red.build("G", {41: "0"} | each) for each in fields))
+    assert table(red.replies(), 150, 59, 625) == [
+        ("5", "7", None),
+        (None, None, None),
+        ("5", "1", "4"),
+        ("5", "1", "4"),
+    ]

@@ -100,8 +100,12 @@ def test_quotes_are_cancelled_by_their_own_message_alone(venue, blue):
 def test_in_a_freeze_a_quote_cancel_is_pending(venue, red, blue):
     quote(blue, "q1", 99, 130), blue.replies(), red.order("a", BUY, 5, 130), red.replies()
     venue.advance(210), venue.post("instruments/TISZA/freeze")
-    blue.send("Z", {117: "z", 298: 4})
-    assert table(blue.replies(), 35, 297) == [("AI", "10")]
+    (
+        blue.send("Z", {117: "z", 298: 4}),
+        blue.send("Z", {117: "z", 298: 4}),
+        blue.send("Z", {117: "z", 298: 1, 55: "TISZA"}),
+    )
+    assert table(blue.replies(), 35, 297) == [("AI", "10")] * 3
     venue.post("instruments/TISZA/uncross")
     assert table(blue.replies(), 150, 54, 14) == [("F", SELL, "5"), ("4", BUY, "0"), ("4", SELL, "5")]
 
@@ -138,3 +142,17 @@ def test_the_throttle_counts_quotes_but_not_a_cancel_of_them_all(start):
         quote(wire, f"q{number}")
     wire.send("Z", {117: "z", 298: 4})
     assert table(wire.replies()[4:], 35, 379, 297) == [("AI", None, "0"), ("j", "q5", None), ("AI", None, "4")]
+
+
+def test_a_cancel_that_only_some_instruments_take_is_not_called_rejected(venue, red, blue):
+    quote(blue, "q1"), quote(blue, "q2", 900, 1100, "DRAVA"), blue.replies()
+    red.order("a", BUY, 20, 1000, "DRAVA"), red.order("b", SELL, 10, 1000, "DRAVA"), red.replies()
+    venue.advance_to("09:00:40")
+    blue.send("Z", {117: "z1", 298: 4}), blue.send("Z", {117: "z2", 298: 4})
+    text = "phase: DRAVA takes no cancels while balancing"
+    assert (table(blue.replies(), 297, 58), book(venue)) == ([("1", text), ("5", text)], ([], []))
+
+
+def test_an_entry_outside_any_set_is_not_one(blue):
+    blue.send("i", {117: "m", 299: "x", 55: "NOPE", 296: 0})
+    assert table(blue.replies(), 297, 58) == [("5", "quote: the mass quote has no entries")]
