@@ -15,9 +15,10 @@ HOT_MODULES = {
         "instrument limits prices registry state stops valuation"
     ),
     "gateway/fix": "codec session timestamps validation",
+    "gateway/data": "statistics view",
     "gateway/controls": "kill limits throttle",
-    "gateway/orders": "details directory quotes reports requests tickets values",
-    "gateway/venue": "batch channel markets publisher quoting router switchboard trading_session",
+    "gateway/orders": "details directory quotes reports requests tickets values versions",
+    "gateway/venue": "batch channel feeds markets publisher quoting router switchboard trading_session",
 }
 
 
@@ -45,7 +46,7 @@ def extensions() -> list[Extension]:
 setup(
     packages=[*find_packages(include=["engine*", "gateway*"]), "gateway.config"],
     package_dir={"gateway.config": "config"},
-    package_data={"": ["py.typed"], "gateway.config": ["*.toml", "*/*.toml", "*/*.xml"]},
+    package_data={"": ["py.typed"], "gateway.config": ["*.toml", "*/*.toml", "*/*.xml", "*/*.cfg"]},
     include_package_data=False,
     ext_modules=extensions(),
 )

@@ -110,6 +110,7 @@ class BookSide:
         self.by_price: dict[int, Level] = {}
         self.mark = 0
         self.marked = 0
+        self.touched: set[int] | None = None  # the prices that have changed, while somebody asks
 
     def add(self, order: Order) -> None:
         price = order.price
@@ -167,6 +168,8 @@ class BookSide:
     def _count(self, level: Level, quantity: int, hidden: int) -> None:
         level.quantity += quantity
         level.hidden += hidden
+        if self.touched is not None:
+            self.touched.add(level.price)
         if self.mark and level.price and (level.price >= self.mark if self.buys else level.price <= self.mark):
             self.marked += quantity
 

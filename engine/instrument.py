@@ -112,9 +112,22 @@ class Instrument:
         if matching is Matching.AT_CLOSE:  # XB 15.3.9 bis
             quantity = sum([order.open for order in state.orders.at_close(side is Side.BUY).values()])
             return [(state.auction_price, quantity)][:levels] if quantity else []
-        whole = matching in (Matching.CALL, Matching.SURPLUS) and state.rulebook.iceberg_in_call == "whole"
+        whole = self._shows_whole_icebergs()
         occupied = islice(self._side(side).levels(), levels)
         return [(level.price, level.quantity - (0 if whole else level.hidden)) for level in occupied]
+
+    def depth_changes(self, side: Side) -> list[tuple[int, int]]:
+        """`(price, visible quantity)` for each level that has been touched since the last call, with 0 if it is gone.
+
+        The first call starts the watch. After a change of phase, and in trade-at-close, use `depth` instead.
+        """
+        book_side, whole = self._side(side), self._shows_whole_icebergs()
+        prices, book_side.touched = sorted(book_side.touched or ()), set()
+        levels = [(price, book_side.by_price.get(price) if price else book_side.market) for price in prices]
+        return [(price, 0 if each is None else each.quantity - (0 if whole else each.hidden)) for price, each in levels]
+
+    def forget_depth_changes(self) -> None:
+        self._state.book.bids.touched = self._state.book.asks.touched = None
 
     def queue(self, side: Side) -> list[tuple[int, int, int, int]]:
         """`(order id, price, open quantity, the hidden part of it)` for each order in the book, by price and time."""
@@ -135,6 +148,10 @@ class Instrument:
 
     def lifts(self, now_us: int) -> list[Lifted]:
         return [lift for lift in self._state.lifts.values() if now_us < lift.until_us]
+
+    def _shows_whole_icebergs(self) -> bool:
+        in_auction = self._state.rules.matching in (Matching.CALL, Matching.SURPLUS)
+        return in_auction and self._state.rulebook.iceberg_in_call == "whole"
 
     def _side(self, side: Side) -> BookSide:
         return self._state.book.bids if side is Side.BUY else self._state.book.asks

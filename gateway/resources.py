@@ -8,3 +8,4 @@ _CONFIG = _PACKAGE / "config" if (_PACKAGE / "config").is_dir() else _PACKAGE.pa
 DEMO_VENUE = _CONFIG / "demo.toml"
 RULEBOOKS = _CONFIG / "rulebooks"
 FIX44_DICTIONARY = _CONFIG / "fix" / "FIX44.xml"
+TEMPLATES = _CONFIG / "init"

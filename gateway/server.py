@@ -3,6 +3,7 @@
 import asyncio
 import contextlib
 import socket
+import ssl
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
@@ -15,9 +16,11 @@ from gateway.errors import ParkettError
 from gateway.fix.session import Now
 from gateway.journal.interface import Journal
 from gateway.journal.sqlite import SqliteJournal
-from gateway.settings.exposure import check_exposure
+from gateway.settings.access import tls_context
+from gateway.settings.exposure import check_exposure, warnings
 from gateway.settings.venue import Settings
 from gateway.venue import clock
+from gateway.venue.acceptor import accept
 from gateway.venue.pipeline import StoppingError
 from gateway.venue.recovery import recover
 from gateway.venue.venue import Venue
@@ -46,6 +49,7 @@ async def serve(
 ) -> None:
     """Returns after `venue.pipeline.stop()`, or raises what stopped the venue."""
     check_exposure(settings)
+    fix_tls, http_tls = tls_context(settings.fix), tls_context(settings.http)
     with (
         contextlib.closing(journal_for(settings)) as journal,
         _listen("FIX", settings.fix.host, settings.fix.port) as fix_socket,
@@ -55,28 +59,24 @@ async def serve(
         commits = await recover(venue, journal, real_time)
         log.info("journal_opened", data_dir=str(settings.data_dir), commits=commits, durability=settings.durability)
         log.info("clock", mode=venue.clock.mode, now=from_us(venue.clock.read(real_time())).isoformat())
-        for session in settings.sessions:
-            if session.password is None:
-                log.warning("no_password", session=session.comp_id, reason="anyone who can connect can log on")
+        for code, subject, reason in warnings(settings):
+            log.warning(code, reason=reason, **{"session" if code == "no_password" else "port": subject})
         fix_socket.setsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE, 1)  # finds a dead client that has no heartbeat
         running = Running(fix_socket.getsockname()[1], http_socket.getsockname()[1], venue)
-        http = _HttpServer(create_app(venue, settings.http.operator_token.get_secret_value()))
+        http = _HttpServer(create_app(venue, settings.http.operator_token.get_secret_value()), http_tls)
         http_task = asyncio.create_task(http.serve([http_socket.dup()]))
-        acceptor = await asyncio.get_running_loop().create_server(
-            venue.pipeline.new_link, sock=fix_socket.dup(), backlog=socket.SOMAXCONN
-        )
         try:
             async with asyncio.TaskGroup() as group:
                 trading = group.create_task(venue.run())
+                acceptor = group.create_task(accept(fix_socket, fix_tls, venue.pipeline.new_link))
                 await venue.pipeline.perform(venue.settle)  # the first turn brings every instrument up to date
                 on_ready(running)
                 await trading
-            acceptor.close()
+                acceptor.cancel()
             await _wait_for_clients(venue)
         except ExceptionGroup as failures:
             raise _first_cause(failures) from None
         finally:
-            acceptor.close()
             for link in venue.switchboard.links():
                 link.abort()
             http.should_exit = True
@@ -84,10 +84,12 @@ async def serve(
 
 
 class _HttpServer(uvicorn.Server):
-    def __init__(self, app: Callable[..., object]) -> None:
+    def __init__(self, app: Callable[..., object], tls: ssl.SSLContext | None) -> None:
         config = uvicorn.Config(
             app, lifespan="off", ws="none", log_config=None, access_log=False, timeout_graceful_shutdown=_GOODBYE_S
         )
+        config.load()
+        config.ssl = tls
         super().__init__(config)
 
     @contextlib.contextmanager

@@ -24,6 +24,13 @@
     <field name="DeliverToLocationID" required="N"/>
     <field name="MessageEncoding" required="N"/>
     <field name="LastMsgSeqNumProcessed" required="N"/>
+    <field name="XmlDataLen" required="N"/>
+    <field name="XmlData" required="N"/>
+    <group name="NoHops" required="N">
+      <field name="HopCompID" required="N"/>
+      <field name="HopSendingTime" required="N"/>
+      <field name="HopRefID" required="N"/>
+    </group>
   </header>
   <trailer>
     <field name="CheckSum" required="Y"/>
@@ -63,6 +70,9 @@
       <field name="RawDataLength" required="N"/>
       <field name="RawData" required="N"/>
       <field name="ResetSeqNumFlag" required="N"/>
+      <field name="NextExpectedMsgSeqNum" required="N"/>
+      <field name="MaxMessageSize" required="N"/>
+      <field name="TestMessageIndicator" required="N"/>
       <field name="Username" required="N"/>
       <field name="Password" required="N"/>
     </message>
@@ -258,6 +268,7 @@
       <field name="SelfMatchPreventionInstruction" required="N"/>
       <group name="NoQuoteSets" required="Y">
         <field name="QuoteSetID" required="Y"/>
+        <field name="UnderlyingSymbol" required="N"/>
         <field name="TotNoQuoteEntries" required="N"/>
         <field name="LastFragment" required="N"/>
         <group name="NoQuoteEntries" required="Y">
@@ -310,6 +321,110 @@
           <component name="Instrument" required="N"/>
           <field name="QuoteEntryRejectReason" required="N"/>
         </group>
+      </group>
+    </message>
+    <message name="MarketDataRequest" msgtype="V" msgcat="app">
+      <field name="MDReqID" required="Y"/>
+      <field name="SubscriptionRequestType" required="Y"/>
+      <field name="MarketDepth" required="N"/>
+      <field name="MDUpdateType" required="N"/>
+      <field name="AggregatedBook" required="N"/>
+      <group name="NoMDEntryTypes" required="N">
+        <field name="MDEntryType" required="Y"/>
+      </group>
+      <group name="NoRelatedSym" required="N">
+        <component name="Instrument" required="N"/>
+      </group>
+    </message>
+    <message name="MarketDataSnapshotFullRefresh" msgtype="W" msgcat="app">
+      <field name="MDReqID" required="N"/>
+      <component name="Instrument" required="Y"/>
+      <group name="NoMDEntries" required="Y">
+        <field name="MDEntryType" required="Y"/>
+        <field name="MDEntryPx" required="N"/>
+        <field name="MDEntrySize" required="N"/>
+        <field name="MDEntryDate" required="N"/>
+        <field name="MDEntryTime" required="N"/>
+        <field name="QuoteCondition" required="N"/>
+        <field name="TradeCondition" required="N"/>
+        <field name="OpenCloseSettlFlag" required="N"/>
+      </group>
+    </message>
+    <message name="MarketDataIncrementalRefresh" msgtype="X" msgcat="app">
+      <field name="MDReqID" required="N"/>
+      <group name="NoMDEntries" required="Y">
+        <field name="MDUpdateAction" required="Y"/>
+        <field name="MDEntryType" required="N"/>
+        <field name="MDEntryID" required="N"/>
+        <component name="Instrument" required="N"/>
+        <field name="MDEntryPx" required="N"/>
+        <field name="MDEntrySize" required="N"/>
+        <field name="MDEntryDate" required="N"/>
+        <field name="MDEntryTime" required="N"/>
+        <field name="QuoteCondition" required="N"/>
+        <field name="TradeCondition" required="N"/>
+        <field name="OpenCloseSettlFlag" required="N"/>
+      </group>
+    </message>
+    <message name="MarketDataRequestReject" msgtype="Y" msgcat="app">
+      <field name="MDReqID" required="Y"/>
+      <field name="MDReqRejReason" required="N"/>
+      <field name="Text" required="N"/>
+    </message>
+    <message name="SecurityListRequest" msgtype="x" msgcat="app">
+      <field name="SecurityReqID" required="Y"/>
+      <field name="SecurityListRequestType" required="Y"/>
+      <component name="Instrument" required="N"/>
+      <field name="TradingSessionID" required="N"/>
+      <field name="SubscriptionRequestType" required="N"/>
+    </message>
+    <message name="SecurityList" msgtype="y" msgcat="app">
+      <field name="SecurityReqID" required="Y"/>
+      <field name="SecurityResponseID" required="Y"/>
+      <field name="SecurityRequestResult" required="Y"/>
+      <field name="TotNoRelatedSym" required="N"/>
+      <field name="LastFragment" required="N"/>
+      <group name="NoRelatedSym" required="N">
+        <component name="Instrument" required="N"/>
+        <field name="Currency" required="N"/>
+        <field name="RoundLot" required="N"/>
+        <field name="TradingSessionID" required="N"/>
+        <field name="Text" required="N"/>
+      </group>
+    </message>
+    <message name="SecurityStatusRequest" msgtype="e" msgcat="app">
+      <field name="SecurityStatusReqID" required="Y"/>
+      <component name="Instrument" required="Y"/>
+      <field name="SubscriptionRequestType" required="Y"/>
+    </message>
+    <message name="SecurityStatus" msgtype="f" msgcat="app">
+      <field name="SecurityStatusReqID" required="N"/>
+      <component name="Instrument" required="Y"/>
+      <field name="TradingSessionID" required="N"/>
+      <field name="TradingSessionSubID" required="N"/>
+      <field name="UnsolicitedIndicator" required="N"/>
+      <field name="SecurityTradingStatus" required="N"/>
+      <field name="TransactTime" required="N"/>
+      <field name="Text" required="N"/>
+    </message>
+    <message name="TradingSessionStatusRequest" msgtype="g" msgcat="app">
+      <field name="TradSesReqID" required="Y"/>
+      <field name="TradingSessionID" required="N"/>
+      <field name="SubscriptionRequestType" required="Y"/>
+    </message>
+    <message name="TradingSessionStatus" msgtype="h" msgcat="app">
+      <field name="TradSesReqID" required="N"/>
+      <field name="TradingSessionID" required="Y"/>
+      <field name="UnsolicitedIndicator" required="N"/>
+      <field name="TradSesStatus" required="Y"/>
+      <field name="TradSesStatusRejReason" required="N"/>
+      <field name="Text" required="N"/>
+    </message>
+    <message name="News" msgtype="B" msgcat="app">
+      <field name="OrigTime" required="N"/>
+      <field name="Headline" required="Y"/>
+      <group name="NoLinesOfText" required="Y">
+        <field name="Text" required="Y"/>
       </group>
     </message>
     <message name="BusinessMessageReject" msgtype="j" msgcat="app">
@@ -376,6 +491,7 @@
     <field number="22" name="SecurityIDSource" type="STRING"/>
     <field number="31" name="LastPx" type="PRICE"/>
     <field number="32" name="LastQty" type="QTY"/>
+    <field number="33" name="NoLinesOfText" type="NUMINGROUP"/>
     <field number="34" name="MsgSeqNum" type="SEQNUM"/>
     <field number="35" name="MsgType" type="STRING">
       <value enum="0" description="HEARTBEAT"/>
@@ -400,19 +516,28 @@
       <value enum="Z" description="QUOTE_CANCEL"/>
       <value enum="AI" description="QUOTE_STATUS"/>
       <value enum="b" description="MASS_QUOTE_ACKNOWLEDGEMENT"/>
+      <value enum="V" description="MARKET_DATA_REQUEST"/>
+      <value enum="W" description="SNAPSHOT"/>
+      <value enum="X" description="INCREMENTAL_REFRESH"/>
+      <value enum="Y" description="MARKET_DATA_REJECT"/>
+      <value enum="x" description="SECURITY_LIST_REQUEST"/>
+      <value enum="y" description="SECURITY_LIST"/>
+      <value enum="e" description="SECURITY_STATUS_REQUEST"/>
+      <value enum="f" description="SECURITY_STATUS"/>
+      <value enum="g" description="SESSION_STATUS_REQUEST"/>
+      <value enum="h" description="SESSION_STATUS"/>
+      <value enum="B" description="NEWS"/>
       <!-- The rest of FIX 4.4. These get a BusinessMessageReject; a type not listed gets a Reject. -->
-      <value enum="6"/><value enum="7"/><value enum="B"/><value enum="C"/><value enum="E"/><value enum="J"/>
-      <value enum="K"/><value enum="L"/><value enum="M"/><value enum="N"/><value enum="P"/><value enum="Q"/>
-      <value enum="R"/><value enum="T"/><value enum="V"/><value enum="W"/><value enum="X"/><value enum="Y"/>
-      <value enum="a"/><value enum="c"/><value enum="d"/><value enum="e"/><value enum="f"/><value enum="g"/>
-      <value enum="h"/><value enum="k"/><value enum="l"/><value enum="m"/><value enum="n"/><value enum="o"/>
-      <value enum="p"/><value enum="s"/><value enum="t"/><value enum="u"/><value enum="v"/><value enum="w"/>
-      <value enum="x"/><value enum="y"/><value enum="z"/><value enum="AA"/><value enum="AB"/><value enum="AC"/>
-      <value enum="AD"/><value enum="AE"/><value enum="AG"/><value enum="AH"/><value enum="AJ"/><value enum="AK"/>
-      <value enum="AL"/><value enum="AM"/><value enum="AN"/><value enum="AO"/><value enum="AP"/><value enum="AQ"/>
-      <value enum="AR"/><value enum="AS"/><value enum="AT"/><value enum="AU"/><value enum="AV"/><value enum="AW"/>
-      <value enum="AX"/><value enum="AY"/><value enum="AZ"/><value enum="BA"/><value enum="BB"/><value enum="BC"/>
-      <value enum="BD"/><value enum="BE"/><value enum="BF"/><value enum="BG"/><value enum="BH"/>
+      <value enum="6"/><value enum="7"/><value enum="C"/><value enum="E"/><value enum="J"/><value enum="K"/>
+      <value enum="L"/><value enum="M"/><value enum="N"/><value enum="P"/><value enum="Q"/><value enum="R"/>
+      <value enum="T"/><value enum="a"/><value enum="c"/><value enum="d"/><value enum="k"/><value enum="l"/>
+      <value enum="m"/><value enum="n"/><value enum="o"/><value enum="p"/><value enum="s"/><value enum="t"/>
+      <value enum="u"/><value enum="v"/><value enum="w"/><value enum="z"/><value enum="AA"/><value enum="AB"/>
+      <value enum="AC"/><value enum="AD"/><value enum="AE"/><value enum="AG"/><value enum="AH"/><value enum="AJ"/>
+      <value enum="AK"/><value enum="AL"/><value enum="AM"/><value enum="AN"/><value enum="AO"/><value enum="AP"/>
+      <value enum="AQ"/><value enum="AR"/><value enum="AS"/><value enum="AT"/><value enum="AU"/><value enum="AV"/>
+      <value enum="AW"/><value enum="AX"/><value enum="AY"/><value enum="AZ"/><value enum="BA"/><value enum="BB"/>
+      <value enum="BC"/><value enum="BD"/><value enum="BE"/><value enum="BF"/><value enum="BG"/><value enum="BH"/>
     </field>
     <field number="36" name="NewSeqNo" type="SEQNUM"/>
     <field number="37" name="OrderID" type="STRING"/>
@@ -446,6 +571,7 @@
       <value enum="P" description="PEGGED"/>
     </field>
     <field number="41" name="OrigClOrdID" type="STRING"/>
+    <field number="42" name="OrigTime" type="UTCTIMESTAMP"/>
     <field number="43" name="PossDupFlag" type="BOOLEAN"/>
     <field number="44" name="Price" type="PRICE"/>
     <field number="45" name="RefSeqNum" type="SEQNUM"/>
@@ -531,6 +657,8 @@
     <field number="143" name="TargetLocationID" type="STRING"/>
     <field number="144" name="OnBehalfOfLocationID" type="STRING"/>
     <field number="145" name="DeliverToLocationID" type="STRING"/>
+    <field number="146" name="NoRelatedSym" type="NUMINGROUP"/>
+    <field number="148" name="Headline" type="STRING"/>
     <field number="150" name="ExecType" type="CHAR">
       <value enum="0" description="NEW"/>
       <value enum="4" description="CANCELLED"/>
@@ -546,6 +674,51 @@
     <field number="167" name="SecurityType" type="STRING"/>
     <field number="207" name="SecurityExchange" type="EXCHANGE"/>
     <field number="211" name="PegOffsetValue" type="FLOAT"/>
+    <field number="212" name="XmlDataLen" type="LENGTH"/>
+    <field number="213" name="XmlData" type="DATA"/>
+    <field number="262" name="MDReqID" type="STRING"/>
+    <field number="263" name="SubscriptionRequestType" type="CHAR">
+      <value enum="0" description="SNAPSHOT"/>
+      <value enum="1" description="SUBSCRIBE"/>
+      <value enum="2" description="UNSUBSCRIBE"/>
+    </field>
+    <field number="264" name="MarketDepth" type="INT"/>
+    <field number="265" name="MDUpdateType" type="INT">
+      <value enum="0" description="FULL_REFRESH"/>
+      <value enum="1" description="INCREMENTAL"/>
+    </field>
+    <field number="266" name="AggregatedBook" type="BOOLEAN"/>
+    <field number="267" name="NoMDEntryTypes" type="NUMINGROUP"/>
+    <field number="268" name="NoMDEntries" type="NUMINGROUP"/>
+    <field number="269" name="MDEntryType" type="CHAR"/>
+    <field number="270" name="MDEntryPx" type="PRICE"/>
+    <field number="271" name="MDEntrySize" type="QTY"/>
+    <field number="272" name="MDEntryDate" type="UTCDATEONLY"/>
+    <field number="273" name="MDEntryTime" type="UTCTIMEONLY"/>
+    <field number="276" name="QuoteCondition" type="MULTIPLEVALUESTRING">
+      <value enum="I" description="NOT_FIRM"/>
+    </field>
+    <field number="277" name="TradeCondition" type="MULTIPLEVALUESTRING">
+      <value enum="P" description="MORE_BUYERS"/>
+      <value enum="Q" description="MORE_SELLERS"/>
+    </field>
+    <field number="278" name="MDEntryID" type="STRING"/>
+    <field number="279" name="MDUpdateAction" type="CHAR">
+      <value enum="0" description="NEW"/>
+      <value enum="1" description="CHANGE"/>
+      <value enum="2" description="DELETE"/>
+    </field>
+    <field number="281" name="MDReqRejReason" type="CHAR">
+      <value enum="0" description="UNKNOWN_SYMBOL"/>
+      <value enum="1" description="DUPLICATE_REQUEST"/>
+      <value enum="2" description="TOO_MANY_SUBSCRIPTIONS"/>
+      <value enum="5" description="UNSUPPORTED_DEPTH"/>
+      <value enum="7" description="UNSUPPORTED_AGGREGATED_BOOK"/>
+      <value enum="8" description="UNSUPPORTED_ENTRY_TYPE"/>
+    </field>
+    <field number="286" name="OpenCloseSettlFlag" type="MULTIPLEVALUESTRING">
+      <value enum="5" description="THEORETICAL"/>
+    </field>
     <field number="293" name="DefBidSize" type="QTY"/>
     <field number="294" name="DefOfferSize" type="QTY"/>
     <field number="295" name="NoQuoteEntries" type="NUMINGROUP"/>
@@ -577,7 +750,32 @@
     <field number="301" name="QuoteResponseLevel" type="INT"/>
     <field number="302" name="QuoteSetID" type="STRING"/>
     <field number="304" name="TotNoQuoteEntries" type="INT"/>
+    <field number="311" name="UnderlyingSymbol" type="STRING"/>
+    <field number="320" name="SecurityReqID" type="STRING"/>
+    <field number="322" name="SecurityResponseID" type="STRING"/>
+    <field number="324" name="SecurityStatusReqID" type="STRING"/>
+    <field number="325" name="UnsolicitedIndicator" type="BOOLEAN"/>
+    <field number="326" name="SecurityTradingStatus" type="INT">
+      <value enum="2" description="HALTED"/>
+      <value enum="4" description="FROZEN"/>
+      <value enum="5" description="CALL"/>
+      <value enum="14" description="PRE_OPEN_IN_FIX42"/>
+      <value enum="17" description="TRADING"/>
+      <value enum="18" description="NOT_TRADING"/>
+      <value enum="19" description="DELISTED"/>
+      <value enum="20" description="UNKNOWN_OR_REFUSED"/>
+      <value enum="21" description="PRE_OPEN"/>
+    </field>
+    <field number="335" name="TradSesReqID" type="STRING"/>
     <field number="336" name="TradingSessionID" type="STRING"/>
+    <field number="340" name="TradSesStatus" type="INT">
+      <value enum="1" description="HALTED"/>
+      <value enum="2" description="OPEN"/>
+      <value enum="3" description="CLOSED"/>
+      <value enum="4" description="PRE_OPEN"/>
+      <value enum="5" description="PRE_CLOSE"/>
+      <value enum="6" description="REFUSED"/>
+    </field>
     <field number="347" name="MessageEncoding" type="STRING"/>
     <field number="354" name="EncodedTextLen" type="LENGTH"/>
     <field number="355" name="EncodedText" type="DATA"/>
@@ -600,7 +798,9 @@
       <value enum="6" description="NOT_AUTHORISED"/>
       <value enum="7" description="FIRM_NOT_AVAILABLE"/>
     </field>
+    <field number="383" name="MaxMessageSize" type="LENGTH"/>
     <field number="386" name="NoTradingSessions" type="NUMINGROUP"/>
+    <field number="393" name="TotNoRelatedSym" type="INT"/>
     <field number="432" name="ExpireDate" type="LOCALMKTDATE"/>
     <field number="434" name="CxlRejResponseTo" type="CHAR">
       <value enum="1" description="CANCEL"/>
@@ -610,6 +810,7 @@
     <field number="448" name="PartyID" type="STRING"/>
     <field number="452" name="PartyRole" type="INT"/>
     <field number="453" name="NoPartyIDs" type="NUMINGROUP"/>
+    <field number="464" name="TestMessageIndicator" type="BOOLEAN"/>
     <field number="523" name="PartySubID" type="STRING"/>
     <field number="527" name="SecondaryExecID" type="STRING"/>
     <field number="528" name="OrderCapacity" type="CHAR"/>
@@ -636,6 +837,17 @@
     <field number="537" name="QuoteType" type="INT"/>
     <field number="553" name="Username" type="STRING"/>
     <field number="554" name="Password" type="STRING"/>
+    <field number="559" name="SecurityListRequestType" type="INT"/>
+    <field number="560" name="SecurityRequestResult" type="INT">
+      <value enum="0" description="VALID"/>
+      <value enum="1" description="UNSUPPORTED"/>
+      <value enum="2" description="NONE_FOUND"/>
+    </field>
+    <field number="561" name="RoundLot" type="QTY"/>
+    <field number="567" name="TradSesStatusRejReason" type="INT">
+      <value enum="1" description="UNKNOWN_MARKET"/>
+      <value enum="99" description="OTHER"/>
+    </field>
     <field number="584" name="MassStatusReqID" type="STRING"/>
     <field number="585" name="MassStatusReqType" type="INT">
       <value enum="1" description="ONE_INSTRUMENT"/>
@@ -648,7 +860,12 @@
       <value enum="8" description="PARTY"/>
     </field>
     <field number="625" name="TradingSessionSubID" type="STRING"/>
+    <field number="627" name="NoHops" type="NUMINGROUP"/>
+    <field number="628" name="HopCompID" type="STRING"/>
+    <field number="629" name="HopSendingTime" type="UTCTIMESTAMP"/>
+    <field number="630" name="HopRefID" type="SEQNUM"/>
     <field number="636" name="WorkingIndicator" type="BOOLEAN"/>
+    <field number="789" name="NextExpectedMsgSeqNum" type="SEQNUM"/>
     <field number="790" name="OrdStatusReqID" type="STRING"/>
     <field number="797" name="CopyMsgIndicator" type="BOOLEAN"/>
     <field number="802" name="NoPartySubIDs" type="NUMINGROUP"/>

@@ -4,7 +4,7 @@ from decimal import Decimal
 from typing import Annotated, Self
 
 from msgspec.structs import replace
-from pydantic import ConfigDict, Field, model_validator
+from pydantic import AfterValidator, ConfigDict, Field, model_validator
 
 from engine.commands import Adjust, Lift, MoveClose, Skip
 from engine.orders import OrderType
@@ -39,6 +39,32 @@ class NewListing(InstrumentSettings, Reasoned):
 
 class Rate(Reasoned):
     rate: Positive
+
+
+class SequenceNumbers(Reasoned):
+    next_in: Annotated[int, Field(ge=1, lt=2**31)] | None = None
+    next_out: Annotated[int, Field(ge=1, lt=2**31)] | None = None
+
+    @model_validator(mode="after")
+    def _one_at_least(self) -> Self:
+        if self.next_in is None and self.next_out is None:
+            raise ValueError("give next_in, next_out or both")
+        return self
+
+
+def _printable(text: str) -> str:
+    if not text.isprintable():
+        raise ValueError("must hold no control characters")
+    return text
+
+
+def _printable_lines(text: str) -> str:
+    return "\n".join(map(_printable, text.splitlines()))
+
+
+class News(Reasoned):
+    headline: Annotated[str, Field(min_length=1, max_length=200), AfterValidator(_printable)]
+    text: Annotated[str, Field(max_length=10_000), AfterValidator(_printable_lines)] = ""
 
 
 class MarketAdjustment(Reasoned):

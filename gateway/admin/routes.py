@@ -5,11 +5,15 @@ from functools import partial
 from typing import Any
 
 from fastapi import APIRouter
+from fastapi.responses import StreamingResponse
+from pydantic import AwareDatetime
 
 from engine.commands import Action, Adjust, Command, Operate
+from engine.timetable import to_us
 from gateway.admin import bodies
 from gateway.admin.bodies import Reasoned
 from gateway.admin.operator import Operator
+from gateway.admin.sessions import SessionDesk
 from gateway.admin.supervision import Supervisor
 from gateway.admin.views import (
     ClockView,
@@ -19,10 +23,13 @@ from gateway.admin.views import (
     KillResult,
     MarketView,
     MemberView,
+    NewsSent,
     OrderCancelled,
+    SessionView,
 )
 from gateway.settings.fields import Currency
 from gateway.venue.batch import Batch
+from gateway.venue.traffic import fix_log
 from gateway.venue.venue import Venue
 
 _NO_REASON = Reasoned()
@@ -34,6 +41,7 @@ def add_routes(api: APIRouter, venue: Venue) -> None:
     _add_actions(api, venue, "instrument", supervisor.on_instrument, InstrumentView)
     _add_actions(api, venue, "market", supervisor.on_market, MarketView)
     _add_clock_and_members(api, venue)
+    _add_sessions(api, venue)
 
 
 def _add_listings(api: APIRouter, venue: Venue, supervisor: Supervisor) -> None:
@@ -150,3 +158,42 @@ def _add_clock_and_members(api: APIRouter, venue: Venue) -> None:
     async def cancel_order(order_id: int, body: Reasoned = _NO_REASON) -> OrderCancelled:
         """Cancel one order, by its OrderID(37), in any phase."""
         return await perform(partial(operator.cancel, order_id, body))
+
+
+def _add_sessions(api: APIRouter, venue: Venue) -> None:
+    desk, perform = SessionDesk(venue), venue.pipeline.perform
+
+    @api.get("/sessions")
+    async def list_sessions() -> list[SessionView]:
+        return await perform(desk.sessions)
+
+    @api.get("/sessions/{name}")
+    async def show_session(name: str) -> SessionView:
+        return await perform(partial(desk.session, name))
+
+    @api.post("/sessions/{name}/sequence")
+    async def set_sequence(name: str, body: bodies.SequenceNumbers) -> SessionView:
+        """Set the sequence numbers of a session that is logged out."""
+        return await perform(partial(desk.renumber, name, body))
+
+    @api.post("/sessions/{name}/reset")
+    async def reset_sequence(name: str, body: Reasoned = _NO_REASON) -> SessionView:
+        """Set both to 1."""
+        numbers = bodies.SequenceNumbers(next_in=1, next_out=1, reason=body.reason)
+        return await perform(partial(desk.renumber, name, numbers))
+
+    @api.post("/sessions/{name}/logout")
+    async def log_out(name: str, body: Reasoned = _NO_REASON) -> SessionView:
+        return await perform(partial(desk.log_out, name, body))
+
+    @api.get("/sessions/{name}/log", response_class=StreamingResponse)
+    async def export_log(name: str, since: AwareDatetime | None = None) -> StreamingResponse:
+        """The session's traffic, as a FIX log."""
+        last_commit = await perform(partial(desk.last_commit, name))
+        lines = fix_log(venue.journal, last_commit, name, 0 if since is None else to_us(since))
+        return StreamingResponse(lines, media_type="text/plain", headers={"X-Content-Type-Options": "nosniff"})
+
+    @api.post("/news")
+    async def send_news(body: bodies.News) -> NewsSent:
+        """To each session that is logged on, and has the role market_data or any subscription."""
+        return await perform(partial(desk.send_news, body))

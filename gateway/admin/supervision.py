@@ -43,6 +43,8 @@ class Supervisor:
         record(self._venue, batch, "delist", symbol, body)
         tickets = [each for each in self._venue.tickets.by_id.values() if each.is_live and each.symbol == symbol]
         cancelled = await cancel_tickets(self._venue, batch, tickets, CancelReason.DELISTING)  # TR 12i
+        self._venue.feeds.withdraw(batch, symbol)
+        self._venue.subscriptions.forget(symbol)
         self._listings.record(batch, Delisted(symbol))
         return Delisting(symbol=symbol, cancelled_orders=len(cancelled))
 

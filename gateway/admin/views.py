@@ -90,6 +90,23 @@ class OrderCancelled(BaseModel):
     cancelled_quantity: int
 
 
+class SessionView(BaseModel):
+    """`next_in` is the MsgSeqNum that the venue expects, and `next_out` the one that it will send."""
+
+    comp_id: str
+    member: str | None
+    role: str
+    begin_string: str
+    logged_on: bool
+    next_in: int
+    next_out: int
+    last_refusal: str | None
+
+
+class NewsSent(BaseModel):
+    sessions: list[str]
+
+
 class ClockView(BaseModel):
     mode: str
     now: str

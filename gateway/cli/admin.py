@@ -1,20 +1,18 @@
 """`parkett admin`: the operator's actions over HTTP. Each prints the venue's JSON answer."""
 
-import json
+import sys
 from collections.abc import Callable
-from dataclasses import dataclass
-from http.client import HTTPConnection, HTTPException
+from datetime import UTC, datetime
 from typing import Annotated
-from urllib.parse import quote
 
 import typer
 
 from engine.commands import Action
 from engine.phases import Phase
 from engine.rulebook import Limit
-from gateway.cli.options import Config, connection_option, reachable, with_shared_options
-from gateway.errors import ParkettError
-from gateway.settings.loader import load_settings
+from gateway.cli.http import HttpOptions
+from gateway.cli.options import with_shared_options
+from gateway.errors import ParkettError, printable
 
 app = typer.Typer(no_args_is_help=True, help="Operate a running venue, over HTTP.")
 
@@ -23,7 +21,6 @@ Target = Annotated[str, typer.Argument(metavar="SYMBOL", help="An instrument; wi
 WholeMarket = Annotated[bool, typer.Option("--market", help="Act on every instrument of the market so named.")]
 Settings = Annotated[list[str], typer.Argument(metavar="KEY=VALUE...")]
 
-_TIMEOUT_S = 120
 _ACTIONS = {
     Action.HALT: "Halt an instrument for a technical reason.",
     Action.SUSPEND: "Suspend an instrument.",
@@ -32,40 +29,6 @@ _ACTIONS = {
     Action.UNCROSS: "End an extended volatility interruption, frozen or not, at its auction price.",
     Action.AUCTION: "Call an intraday auction.",
 }
-
-
-@dataclass(frozen=True)
-class HttpOptions:
-    """What is not given comes from the venue's configuration."""
-
-    config: Config = None
-    token: Annotated[str | None, connection_option("The operator's token; or set PARKETT_HTTP_OPERATOR_TOKEN.")] = None
-    host: Annotated[str | None, connection_option("The venue's host.")] = None
-    port: Annotated[int | None, connection_option("The venue's HTTP port.", min=1, max=65_535)] = None
-
-    def call(self, *path: str, body: dict[str, object] | None = None) -> None:
-        http = load_settings(self.config).http
-        host, port = self.host or reachable(http.host), self.port or http.port
-        token = self.token or http.operator_token.get_secret_value()
-        if not token.isprintable():
-            raise ParkettError("the token holds a control character")
-        headers = {"Authorization": f"Bearer {token}".encode(), "Content-Type": b"application/json"}
-        url = "/api/" + "/".join(quote(part, safe="", errors="replace") for part in path)
-        try:
-            connection = HTTPConnection(host, port, timeout=_TIMEOUT_S)
-            connection.request("GET" if body is None else "POST", url, json.dumps(body) if body else None, headers)
-            with connection.getresponse() as response:
-                answer = json.load(response)
-        except (HTTPException, ValueError):
-            raise ParkettError(f"{host} port {port} did not answer as a venue's HTTP port does") from None
-        except OSError as error:
-            raise ParkettError(f"cannot reach the venue at {host} port {port}: {error.strerror or error}") from None
-        if response.status != 200:
-            raise ParkettError(f"{answer.get('code', response.status)}: {answer.get('detail', response.reason)}")
-        print(_layout(answer))
-
-    def act(self, target: str, whole_market: bool, action: str, **body: object) -> None:
-        self.call("markets" if whole_market else "instruments", target, action, body=body)
 
 
 @app.command()
@@ -220,6 +183,63 @@ def clock(
     options.call("clock", body=None if advance is None else {"advance_seconds": advance, "reason": reason})
 
 
+@app.command()
+@with_shared_options
+def sessions(options: HttpOptions) -> None:
+    """List the sessions, with their sequence numbers and why a logon last failed."""
+    options.call("sessions")
+
+
+@app.command()
+@with_shared_options
+def sequence(
+    options: HttpOptions,
+    session: str,
+    next_in: Annotated[int | None, typer.Option(min=1, help="The number that the venue is to expect.")] = None,
+    next_out: Annotated[int | None, typer.Option(min=1, help="The number that it is to send.")] = None,
+    reset: Annotated[bool, typer.Option("--reset", help="Both 1.")] = False,
+    reason: Reason = None,
+) -> None:
+    """Show a session's sequence numbers, or set them while it is logged out."""
+    if reset and (next_in or next_out):
+        raise ParkettError("give either --reset or the numbers")
+    if reset:
+        options.call("sessions", session, "reset", body={"reason": reason})
+    elif next_in or next_out:
+        options.call("sessions", session, "sequence", body={"next_in": next_in, "next_out": next_out, "reason": reason})
+    else:
+        options.call("sessions", session)
+
+
+@app.command()
+@with_shared_options
+def logout(options: HttpOptions, session: str, reason: Reason = None) -> None:
+    """Log a session out."""
+    options.call("sessions", session, "logout", body={"reason": reason})
+
+
+@app.command()
+@with_shared_options
+def log(
+    options: HttpOptions, session: str, since: Annotated[datetime | None, typer.Option(help="In UTC.")] = None
+) -> None:
+    """Print a session's traffic as a FIX log. On a terminal, | stands for the separator."""
+    query = None if since is None else {"since": since.replace(tzinfo=UTC).isoformat()}
+    with options.request("sessions", session, "log", query=query) as response:
+        for line in response:
+            if sys.stdout.isatty():
+                print(printable(line.rstrip(b"\n").replace(b"\x01", b"|").decode(errors="backslashreplace")))
+            else:
+                sys.stdout.buffer.write(line)
+
+
+@app.command()
+@with_shared_options
+def news(options: HttpOptions, headline: str, text: Annotated[str, typer.Argument()] = "") -> None:
+    """Send news to the sessions that take market data."""
+    options.call("news", body={"headline": headline, "text": text})
+
+
 def _pairs(settings: list[str]) -> dict[str, object]:
     found: dict[str, object] = {}
     for setting in settings:
@@ -228,12 +248,3 @@ def _pairs(settings: list[str]) -> dict[str, object]:
             raise ParkettError(f"{key} is given twice" if equals else f"{setting!r} is not KEY=VALUE")
         found[key] = value.split(",") if key == "order_types" else value
     return found
-
-
-def _layout(answer: object) -> str:
-    """Valid JSON, with one line for each key or item."""
-    if isinstance(answer, dict):
-        return "{\n" + ",\n".join(f"  {json.dumps(key)}: {json.dumps(value)}" for key, value in answer.items()) + "\n}"
-    if isinstance(answer, list):
-        return "[\n" + ",\n".join(f"  {json.dumps(item)}" for item in answer) + "\n]"
-    return json.dumps(answer)

@@ -11,7 +11,7 @@ import typer
 from engine.orders import Restriction, Validity
 from gateway.cli.options import FixOptions, with_shared_options
 from gateway.client import Client, ClientError, Reply
-from gateway.client.describe import SIDES, describe, is_refusal
+from gateway.client.describe import SIDES, describe, exec_type, is_refusal
 from gateway.orders.codes import RESTRICTION_CODES
 
 app = typer.Typer(no_args_is_help=True, help="Trade by hand, over FIX.")
@@ -141,6 +141,26 @@ def watch(
             print(describe(reply), flush=True)
 
 
+@app.command()
+@with_shared_options
+def book(
+    options: FixOptions, symbol: str, depth: Annotated[int, typer.Option(min=0, help="Levels; 0 for all.")] = 10
+) -> None:
+    """Show an instrument's public book, from market data."""
+    with _connect(options) as client:
+        for side, entry_type in (("ask", 1), ("bid", 0)):
+            client.send("V", {262: side, 263: 0, 264: depth, 267: 1, 269: entry_type, 146: 1, 55: symbol})
+        for reply in client.replies():
+            if reply[35] not in ("W", "Y"):
+                print(describe(reply))
+            elif reply[35] == "Y":
+                raise ClientError(reply[58])
+            else:
+                levels = [f"{reply[262]}  {each[271]:>12} at {each.get(270, '0')}" for each in reply.entries(269)]
+                for line in reversed(levels) if reply[262] == "ask" else levels:
+                    print(line.removesuffix(" at 0") + " at market" * line.endswith(" at 0"))
+
+
 def _connect(options: FixOptions) -> Client:
     client = options.connect()
     for reply in client.replies():
@@ -165,7 +185,7 @@ def _open_orders(client: Client, also: str | None = None) -> list[Reply]:
     for reply in client.replies():
         if is_refusal(reply):
             raise ClientError(reply.get(58, "the venue refused to list orders"))
-        if reply.get(150) != "I":
+        if exec_type(reply) != "I":
             print(describe(reply))
         elif reply[39] != "8":
             found.append(reply)

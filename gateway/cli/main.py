@@ -6,11 +6,13 @@ from typing import Annotated
 
 import typer
 
-from gateway.cli import admin, client, replay, serve
+from gateway.cli import admin, client, onboarding, replay, serve
 from gateway.errors import ParkettError, printable
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 app.command()(serve.serve)
+for _command in (onboarding.init, onboarding.check, onboarding.dictionary, onboarding.hash_password):
+    app.command()(_command)
 app.add_typer(client.app, name="client")
 app.command()(replay.replay)
 app.add_typer(admin.app, name="admin")

@@ -2,6 +2,7 @@
 
 import functools
 import inspect
+import ssl
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,7 +13,8 @@ import typer
 from gateway.client import Client
 from gateway.errors import ParkettError
 from gateway.settings.loader import load_settings
-from gateway.settings.venue import SessionSettings
+from gateway.settings.venue import PortSettings, SessionSettings
+from gateway.tls import client_context
 
 _PANEL = "Connection"
 
@@ -22,8 +24,8 @@ Config = Annotated[
 ]
 
 
-def connection_option(text: str, **more: Any) -> Any:
-    return typer.Option(help=text, rich_help_panel=_PANEL, show_default=False, **more)
+def connection_option(text: str, *names: str, **more: Any) -> Any:
+    return typer.Option(*names, help=text, rich_help_panel=_PANEL, show_default=False, **more)
 
 
 def reachable(host: str) -> str:
@@ -32,15 +34,30 @@ def reachable(host: str) -> str:
 
 
 @dataclass(frozen=True)
-class FixOptions:
+class ConnectionOptions:
     """What is not given comes from the venue's configuration."""
 
     config: Config = None
+    tls: Annotated[bool, connection_option("Use TLS, and trust the system's authorities.", "--tls")] = False
+    ca: Annotated[Path | None, connection_option("Use TLS, and trust this authority.", metavar="FILE")] = None
+    cert: Annotated[Path | None, connection_option("A client certificate.", metavar="FILE")] = None
+    key: Annotated[Path | None, connection_option("Its key, if not in the same file.", metavar="FILE")] = None
+
+    def tls_context(self, port: PortSettings) -> ssl.SSLContext | None:
+        pinned = None if self.tls or self.ca else port.tls_certificate
+        if not (self.tls or self.ca or self.cert or pinned):
+            return None
+        return client_context(self.ca or pinned, pinned is not None, self.cert, self.key)
+
+
+@dataclass(frozen=True)
+class FixOptions(ConnectionOptions):
     session: Annotated[str | None, connection_option("SenderCompID. Default: a trading session.")] = None
     password: Annotated[str | None, connection_option("The session's password.", envvar="PARKETT_PASSWORD")] = None
     host: Annotated[str | None, connection_option("The venue's host.")] = None
     port: Annotated[int | None, connection_option("The venue's FIX port.", min=1, max=65_535)] = None
     target: Annotated[str | None, connection_option("TargetCompID.")] = None
+    begin_string: Annotated[str | None, connection_option("FIX.4.2, FIX.4.4 or FIXT.1.1.")] = None
 
     def connect(self, prefer_unthrottled: bool = False) -> Client:
         settings = load_settings(self.config)
@@ -56,7 +73,9 @@ class FixOptions:
             raise ParkettError(f"{self.config} has no trading session; name one with --session")
         password = self.password or (known.password.get_secret_value() if known and known.password else None)
         host, port = self.host or reachable(settings.fix.host), self.port or settings.fix.port
-        return Client(comp_id, password, host=host, port=port, target=self.target or settings.comp_id)
+        target, tls = self.target or settings.comp_id, self.tls_context(settings.fix)
+        version = self.begin_string or (known.begin_string if known else "FIX.4.4")
+        return Client(comp_id, password, host=host, port=port, target=target, begin_string=version, tls=tls)
 
 
 def with_shared_options(command: Callable[..., None]) -> Callable[..., None]:

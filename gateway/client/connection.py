@@ -1,23 +1,38 @@
-"""A blocking FIX 4.4 initiator. It keeps no state between connections, so it resets the sequence numbers at logon."""
+"""A blocking FIX initiator. It keeps no state between connections, so it resets the sequence numbers at logon."""
 
 import contextlib
 import secrets
 import socket
+import ssl
 import time
 from collections.abc import Iterator, Mapping
 from decimal import Decimal
+from itertools import pairwise
 from typing import Self
 
 import simplefix
 
 from gateway.errors import ParkettError
+from gateway.tls import explain
 
-Reply = dict[int, str]  # by tag; the first value where a group repeats one
 Number = int | str | Decimal
 
 _HEARTBEAT_S = 30
 SIDE_CODES = {"buy": "1", "sell": "2"}
 _VALIDITIES = {"day": "0", "gtc": "1", "ioc": "3", "fok": "4", "gtd": "6"}
+
+
+class Reply(dict[int, str]):
+    """By tag; the first value where a group repeats one."""
+
+    def __init__(self, pairs: list[tuple[int, str]]) -> None:
+        super().__init__(reversed(pairs))
+        self._pairs = pairs
+
+    def entries(self, first_tag: int) -> list[dict[int, str]]:
+        """The entries of the group that starts each one with this tag."""
+        starts = [index for index, (tag, _) in enumerate(self._pairs) if tag == first_tag]
+        return [dict(reversed(self._pairs[start:end])) for start, end in pairwise([*starts, len(self._pairs) - 1])]
 
 
 class ClientError(ParkettError):
@@ -36,7 +51,10 @@ class Client:
         port: int = 9878,
         target: str = "PARKETT",
         timeout_s: float = 30,
+        begin_string: str = "FIX.4.4",
+        tls: ssl.SSLContext | None = None,
     ) -> None:
+        self._begin_string = begin_string
         self._comp_ids = (comp_id, target)
         self._timeout_s = timeout_s
         self._parser = simplefix.FixParser()
@@ -52,8 +70,14 @@ class Client:
             cause = getattr(error, "strerror", None) or error
             raise ClientError(f"cannot reach the venue at {host} port {port}: {cause}") from None
         self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        if tls is not None:
+            try:
+                self._socket = tls.wrap_socket(self._socket, server_hostname=host)
+            except OSError as error:
+                raise ClientError(f"no TLS with {host} port {port}: {explain(error)}") from None
         try:
-            self.send("A", {98: 0, 108: _HEARTBEAT_S, 141: "Y", 554: password})
+            version = 9 if begin_string == "FIXT.1.1" else None
+            self.send("A", {98: 0, 108: _HEARTBEAT_S, 141: "Y", 554: password, 1137: version})
             self._expect()
         except ClientError:
             self._socket.close()
@@ -109,7 +133,7 @@ class Client:
     def send(self, msg_type: str, fields: Mapping[int, object]) -> None:
         """Queue any message; a field that is None is left out. It goes when replies are next read."""
         message = simplefix.FixMessage()
-        message.append_pair(8, "FIX.4.4", header=True)
+        message.append_pair(8, self._begin_string, header=True)
         for tag, value in ((35, msg_type), (34, self._seq + 1), (49, self._comp_ids[0]), (56, self._comp_ids[1])):
             message.append_pair(tag, value, header=True)
         message.append_pair(52, _timestamp(), header=True)
@@ -175,7 +199,7 @@ class Client:
         except (simplefix.errors.ParsingError, ValueError):
             self._logged_on = False
             raise ClientError("the answer is not FIX; is this the venue's FIX port?") from None
-        reply = {int(tag): value.decode(errors="replace") for tag, value in reversed(message.pairs)}
+        reply = Reply([(int(tag), value.decode(errors="replace")) for tag, value in message.pairs])
         if reply[35] == "1":
             self.send("0", {112: reply[112]})
         elif reply[35] == "5":
@@ -197,7 +221,7 @@ class Client:
             return ClientError("the venue closed the connection")
         return ClientError(
             f"the venue hung up on the logon of {self._comp_ids[0]} to {self._comp_ids[1]}: "
-            "a CompID is wrong or the session is in use; its log says which"
+            "a CompID, the FIX version or TLS is wrong, or the session is in use; its log says which"
         )
 
 

@@ -8,7 +8,7 @@ from decimal import Decimal
 from typing import Literal, NamedTuple
 
 from gateway.client.connection import Client, Reply
-from gateway.client.describe import is_refusal
+from gateway.client.describe import exec_type, is_refusal
 
 _IN_FLIGHT = 256
 
@@ -34,12 +34,17 @@ class Totals:
     seconds: float = 0
     refusals: Counter[str] = field(default_factory=Counter)  # by code
     _last_trade: str = ""
+    _fills: int = 0
 
     def add(self, reply: Reply) -> None:
         if is_refusal(reply):
             self.refusals[reply.get(58, "unexplained").partition(":")[0]] += 1
-        elif reply.get(150) == "F" and reply[527] != self._last_trade:  # a trade's two sides come together
-            self._last_trade, self.last_price = reply[527], Decimal(reply[31])
+        elif exec_type(reply) == "F":
+            self._fills += 1
+            trade = reply.get(527, str((self._fills + 1) // 2))  # FIX 4.2 has no trade id
+            if trade == self._last_trade:  # a trade's two sides come together
+                return
+            self._last_trade, self.last_price = trade, Decimal(reply[31])
             self.trades += 1
             self.shares += int(reply[32])
             self.turnover += self.last_price * int(reply[32])

@@ -19,8 +19,9 @@ _TRAILER_BYTES: Final = 7
 _DATA_FIELDS: Final = {
     90: 91, 93: 89, 95: 96, 212: 213, 348: 349, 350: 351, 352: 353, 354: 355,
     356: 357, 358: 359, 360: 361, 362: 363, 364: 365, 445: 446, 618: 619, 621: 622,
+    1184: 1185, 1277: 1278, 1280: 1281, 1282: 1283, 1397: 1398, 1401: 1402, 1403: 1404, 1468: 1469,
 }  # fmt: skip
-_SECRETS: Final = frozenset({96, 554, 925})  # RawData, Password, NewPassword
+_SECRETS: Final = frozenset({96, 554, 925, 1402, 1404})  # RawData, and the old and new password, plain or encrypted
 _TAGS: Final = {str(tag): tag for tag in range(1, 1200)}
 
 
@@ -52,10 +53,10 @@ class Message:
 
     def masked(self) -> bytes:
         """The message as it may be stored or logged."""
-        if 554 not in self.fields and 96 not in self.fields and 925 not in self.fields:
+        if _SECRETS.isdisjoint(self.fields):
             return self.raw
         pairs = [(tag, "***" if tag in _SECRETS else value) for tag, value in zip(self.tags, self.values, strict=True)]
-        body = "".join([f"{tag}={'3' if tag == 95 else value}\x01" for tag, value in pairs[2:-1]])
+        body = "".join([f"{tag}={'3' if tag in (95, 1401, 1403) else value}\x01" for tag, value in pairs[2:-1]])
         return frame(self.values[0], body)
 
 
@@ -189,6 +190,17 @@ def frame(begin_string: str, body: str) -> bytes:
     """Add BeginString, BodyLength and CheckSum to fields that start with MsgType."""
     data = f"8={begin_string}\x019={len(body)}\x01{body}".encode("latin-1")
     return data + _TRAILERS[checksum(data)]
+
+
+def not_fix(first_bytes: bytes) -> str:
+    """What a connection seems to speak instead, if its first bytes show it."""
+    if first_bytes.startswith(b"\x16\x03"):
+        return "the client starts a TLS handshake, and this port has no TLS"
+    if first_bytes.startswith((b"GET /", b"POST /", b"HEAD /")):
+        return "this is the FIX port, and the client speaks HTTP"
+    if first_bytes.startswith(b"8=FIX") and first_bytes[7:11].lstrip(b"0123456789.")[:1] in (b"|", b"^"):
+        return "the field separator is the byte 0x01, SOH, and not a printed sign for it"
+    return ""
 
 
 def field(tag: int, value: str) -> str:

@@ -28,8 +28,11 @@ class Layout:
 
 
 class Dictionary:
-    def __init__(self, path: Path) -> None:
-        root = ElementTree.parse(path).getroot()
+    def __init__(self, *sources: Path | ElementTree.Element) -> None:
+        """FIXT takes two: the transport's and the application's."""
+        roots = [ElementTree.parse(each).getroot() if isinstance(each, Path) else each for each in sources]
+        root = ElementTree.Element("fix")
+        root.extend(section for each in roots for section in each if len(section))
         self.fields: dict[int, Field] = {}
         for node in root.iterfind("fields/field"):
             tag = int(node.attrib["number"])
@@ -39,6 +42,7 @@ class Dictionary:
         self._components = {node.attrib["name"]: node for node in root.iterfind("components/component")}
         self.header = self._layout(root.find("header"))
         self.trailer = self._layout(root.find("trailer"))
+        self.names = {node.attrib["msgtype"]: node.attrib["name"] for node in root.iterfind("messages/message")}
         self.messages = {node.attrib["msgtype"]: self._layout(node) for node in root.iterfind("messages/message")}
 
     def label(self, tag: int) -> str:

@@ -6,6 +6,7 @@ itself: its replies take their place in the venue's one ordered stream, behind t
 - A message beyond a gap waits until the gap is filled, in a bounded queue.
 - Logout and ResendRequest are honoured at any sequence number, or two sides that both have a gap would wait for ever.
 - A message that breaks the dictionary is rejected in its turn, and uses up its sequence number.
+- With NextExpectedMsgSeqNum on a Logon, each side resends what the other lacks without being asked.
 """
 
 from typing import Final
@@ -20,9 +21,12 @@ MAX_CLOCK_SKEW_US: Final = 120_000_000
 MAX_QUEUED_MESSAGES: Final = 10_000
 MAX_QUEUED_BYTES: Final = 4_000_000
 GAP_TIMEOUT_US: Final = 60_000_000
+_UNASKED_RESEND_US: Final = 5_000_000  # then we ask after all: some engines send tag 789 but do not act on it
 
 # A reply to a routed message goes back the way it came: OnBehalfOf and DeliverTo change places.
 _REVERSE_ROUTE: Final = {115: 128, 116: 129, 144: 145, 128: 115, 129: 116, 145: 144}
+_REPLY_ROUTE: Final = _REVERSE_ROUTE | {50: 57, 142: 143, 57: 50, 143: 142}
+_ROUTING_TAGS: Final = frozenset(_REPLY_ROUTE)
 
 
 class Now:
@@ -41,9 +45,10 @@ class Send:
 
 
 class Resend:
-    """`end` is 0 for everything sent so far."""
+    """`end` is 0 for everything sent so far. `after_logon`: there is nothing to do if that is only the Logon."""
 
-    def __init__(self, begin: int, end: int) -> None:
+    def __init__(self, begin: int, end: int, after_logon: bool = False) -> None:
+        self.after_logon = after_logon
         self.begin = begin
         self.end = end
 
@@ -103,11 +108,20 @@ class Session:
         self._queued_bytes = 0
         self._asked_through = 0
         self._gap_moved_us = 0
+        self._awaits_unasked_resend = False
 
-    def log_on(self, message: Message, now: Now, reset: bool) -> list[Output]:
-        """Accept a Logon that has been authenticated and has no `logon_problem`."""
+    def log_on(self, message: Message, now: Now, reset: bool, next_out: int) -> list[Output]:
+        """Accept a Logon that has been authenticated and has no `logon_problem`. The reply would be `next_out`."""
         self._last_received_us = now.steady_us
-        self._log_on(message, now, reset)
+        expected, next_out = 0 if message.get(141) == "Y" else int(message.get(789) or "0"), 1 if reset else next_out
+        if expected > next_out:
+            self._log_out(
+                f"next_expected: NextExpectedMsgSeqNum(789) is {expected}, but the next to send is {next_out}"
+            )
+        else:
+            self._log_on(message, now, reset)
+        if expected and not reset and not self.closed:
+            self._outputs.append(Resend(expected, 0, True))
         return self._take()
 
     def receive(self, message: Message, now: Now) -> list[Output]:
@@ -121,6 +135,10 @@ class Session:
         """Run the timers. `last_sent_us` is the steady time of the latest outgoing message."""
         interval = self._heartbeat_us
         silence = now.steady_us - self._last_received_us
+        if self._awaits_unasked_resend and now.steady_us - self._gap_moved_us >= _UNASKED_RESEND_US:
+            self._awaits_unasked_resend, self._asked_through = False, 0
+            if self._queue:
+                self._ask_for_resend(now)
         if self._queue and now.steady_us - self._gap_moved_us >= GAP_TIMEOUT_US:
             self._log_out(f"gap_not_filled: message {self.next_in} was not resent in {GAP_TIMEOUT_US // 1_000_000} s")
         elif interval and silence * 10 >= interval * 24:
@@ -153,6 +171,10 @@ class Session:
         heartbeat_s = int(message.get(108))
         self._heartbeat_us = heartbeat_s * 1_000_000
         flag = "141=Y\x01" if message.get(141) == "Y" else ""
+        if 789 in message.fields:
+            flag += f"789={self.next_in + (seq == self.next_in)}\x01"
+            if seq > self.next_in:
+                self._awaits_unasked_resend, self._asked_through, self._gap_moved_us = True, seq - 1, now.steady_us
         self._outputs.append(LoggedOn(reset, f"98=0\x01108={heartbeat_s}\x01{flag}"))
         self._in_turn(seq, None, now)
 
@@ -296,6 +318,13 @@ class Session:
 
 def reverse_route(message: Message) -> str:
     return "".join([field(back, message.get(tag)) for tag, back in _REVERSE_ROUTE.items()])
+
+
+def reply_route(message: Message) -> str:
+    """The header fields that take an application's answer back to the firm, desk or trader that asked."""
+    if _ROUTING_TAGS.isdisjoint(message.fields):
+        return ""
+    return "".join([field(back, message.get(tag)) for tag, back in _REPLY_ROUTE.items()])
 
 
 def _resend_time_problem(message: Message) -> str:

@@ -74,6 +74,7 @@ class Validator:
         if body is None and message.type not in self._msg_types:
             raise _Invalid("invalid_msg_type", None, f"{message.type[:20]!a} is not a FIX message type")
         header, trailer = self._header, self._trailer
+        around = (header, trailer) if body is None else (header, trailer, body)
         tags = message.tags
         seen: set[int] = set()
         in_body = False
@@ -96,13 +97,16 @@ class Validator:
             if tag in seen:
                 raise self._invalid("repeated_tag", tag, "appears more than once")
             seen.add(tag)
-            index = self._field(message, index, layout)
+            index = self._field(message, index, layout, around)
         self._require(header, seen)
         if body is not None:
             self._require(body, seen)
 
-    def _field(self, message: Message, index: int, layout: Layout) -> int:
-        """Check one field, with its entries if it counts a group. Returns the index after it."""
+    def _field(self, message: Message, index: int, layout: Layout, around: tuple[Layout, ...]) -> int:
+        """Check one field, with its entries if it counts a group. Returns the index after it.
+
+        A lenient validator ends a group only at a tag that belongs to something `around` it.
+        """
         tag, value = message.tags[index], message.values[index]
         if tag != 35:
             _check_value(layout.tags[tag], value)
@@ -116,9 +120,9 @@ class Validator:
         while index < len(message.tags):
             member = message.tags[index]
             if member not in entry.tags:
-                if self._strict or member in self._dictionary.fields:
+                if self._strict or any(member in each.tags for each in around):
                     break
-                self._stray(member, message.values[index], False)  # a later version's addition to the group
+                self._stray(member, message.values[index], False)
                 index += 1
                 continue
             if member == delimiter:
@@ -131,7 +135,7 @@ class Validator:
             elif not found or member in seen:
                 break
             seen.add(member)
-            index = self._field(message, index, entry)
+            index = self._field(message, index, entry, (*around, entry))
         if found != int(value):
             raise self._invalid("group_count", tag, f"is {value}, but the group has {found}")
         if found:

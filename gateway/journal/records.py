@@ -40,6 +40,7 @@ class Request(_Record, omit_defaults=True):
     text: str = ""
     trader: str = ""
     spelling: tuple[int, ...] = ()  # the optional tags that reports answer with
+    route: str = ""  # the header fields that take them back to the sender
 
 
 class Outcome(_Record, tag=1):
@@ -141,6 +142,14 @@ class MarketStopped(_Record, tag=14):
     exempt: list[str]
 
 
+class Renumbered(_Record, tag=15):
+    """The operator has set the sequence numbers."""
+
+    session: str
+    next_in: int
+    next_out: int
+
+
 Entry: TypeAlias = (
     Outcome
     | Received
@@ -156,6 +165,7 @@ Entry: TypeAlias = (
     | Delisted
     | RateSet
     | MarketStopped
+    | Renumbered
 )
 
 

@@ -3,7 +3,6 @@
 from engine.events import Refused
 from engine.prices import format_price
 from gateway.fix.codec import Message, field
-from gateway.fix.session import reverse_route
 from gateway.orders import codes
 from gateway.orders.tickets import REJECTED, Ticket
 
@@ -27,7 +26,7 @@ def execution(ticket: Ticket, exec_type: str, instrument: str, time: str, ids: s
 
 
 def chained(cl_ord_id: str, original: str) -> str:
-    return f"11={cl_ord_id}\x0141={original}\x01"
+    return f"11={cl_ord_id}\x01{field(41, original)}"
 
 
 def fill(trade_id: str, price: int, quantity: int, liquidity: str) -> str:
@@ -71,7 +70,7 @@ def mass_cancel_report(message: Message, request_id: int, affected: int, refusal
 
 def business_reject(message: Message, refusal: Refused) -> str:
     return (
-        f"{reverse_route(message)}45={int(message.get(34))}\x01372={message.type}\x01"
+        f"45={int(message.get(34))}\x01372={message.type}\x01"
         f"{field(379, message.get(11) or message.get(117) or message.get(584))}"
         f"380={codes.BUSINESS_REJECT_REASONS.get(refusal.code, 0)}\x01{refusal_text(refusal)}"
     )

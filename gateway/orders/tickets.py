@@ -20,6 +20,7 @@ from engine.events import (
     Triggered,
 )
 from engine.orders import Terms
+from gateway.fix.codec import is_number
 from gateway.journal.records import Outcome, Request, RequestKind
 from gateway.orders import details
 from gateway.orders.values import MAX_ID_LENGTH
@@ -40,8 +41,8 @@ class Ticket:
 
     __slots__ = (
         "account", "cancel_id", "cl_ord_id", "details", "extensions", "filled", "is_live", "is_quote", "member",
-        "order_id", "previous_id", "reports", "session", "spelling", "status", "symbol", "terms", "text", "trader",
-        "turnover",
+        "order_id", "previous_id", "reports", "route", "session", "spelling", "status", "symbol", "terms", "text",
+        "trader", "turnover",
     )  # fmt: skip
 
     def __init__(self, order_id: int, request: Request, member: str, symbol: str, terms: Terms) -> None:
@@ -53,6 +54,7 @@ class Ticket:
         self.text: str = request.text
         self.trader: str = request.trader
         self.spelling: tuple[int, ...] = request.spelling
+        self.route: str = request.route
         self.member = member
         self.symbol = symbol
         self.terms = terms
@@ -104,6 +106,13 @@ class Tickets:
     def new_id(self) -> int:
         self.last_id += 1
         return self.last_id
+
+    def named(self, session: str, cl_ord_id: str, order_id: str) -> Ticket | None:
+        """The session's own order with this ClOrdID; or with none, as FIX 5.0 allows, with this OrderID."""
+        if cl_ord_id:
+            return self.blotter(session).used.get(cl_ord_id)
+        ticket = self.by_id.get(int(order_id)) if is_number(order_id) else None
+        return ticket if ticket is not None and ticket.session == session and not ticket.is_quote else None
 
     def blotter(self, session: str) -> Blotter:
         blotter = self._blotters.get(session)

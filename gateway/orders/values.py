@@ -22,7 +22,9 @@ def check_length(tag: int, value: str) -> str:
     return value
 
 
-def check_lengths(message: Message, id_tag: int) -> None:
+def check_lengths(message: Message, id_tag: int, route: str) -> None:
+    if len(route) > MAX_TEXT_LENGTH:
+        raise RefusalError("too_long", f"the routing tags have {len(route)} bytes, above {MAX_TEXT_LENGTH}")
     for tag in (id_tag, 1, 58):
         check_length(tag, message.get(tag))
 

@@ -1,4 +1,4 @@
-"""Keeps a venue with published secrets off the network."""
+"""Keeps a venue with published secrets off the network, and warns of what else leaves it open."""
 
 from ipaddress import ip_address
 
@@ -23,6 +23,21 @@ def check_exposure(settings: Settings) -> None:
                 f"refusing to listen on {exposed[0]}: {name} is one of the demo's published secrets; "
                 "set your own, or stay on loopback"
             )
+
+
+def warnings(settings: Settings) -> list[tuple[str, str, str]]:
+    """A code, its subject and the reason."""
+    found = [
+        ("no_password", each.comp_id, "it has no password, so anyone who can connect can log on")
+        for each in settings.sessions
+        if each.password is None and each.password_hash is None and not each.certificate_name
+    ]
+    for name, port in (("fix", settings.fix), ("http", settings.http)):
+        if port.tls_certificate is None and not _is_loopback(port.host):
+            found.append(
+                ("no_tls", name, f"it listens on {port.host} with no TLS, so secrets cross the network as they are")
+            )
+    return found
 
 
 def _is_loopback(host: str) -> bool:

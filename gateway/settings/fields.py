@@ -6,7 +6,7 @@ from decimal import Decimal
 from difflib import get_close_matches
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, SecretStr, model_validator
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
 
 from engine.prices import DECIMALS, SCALE
 from engine.rulebook import MAX_QUANTITY
@@ -46,12 +46,6 @@ def _name(text: str) -> str:
     return text
 
 
-def _secret(secret: SecretStr) -> SecretStr:
-    if not secret.get_secret_value() or not secret.get_secret_value().isprintable():
-        raise ValueError("must not be empty or hold control characters")
-    return secret
-
-
 def _currency(text: str) -> str:
     if not (len(text) == 3 and text.isascii() and text.isalpha() and text.isupper()):
         raise ValueError(f"{text!r} is not a currency code of three capital letters")
@@ -65,7 +59,6 @@ def _time_of_day(value: time) -> time:
 
 
 Name = Annotated[str, AfterValidator(_name)]
-Secret = Annotated[SecretStr, AfterValidator(_secret)]
 Currency = Annotated[str, AfterValidator(_currency)]
 TimeOfDay = Annotated[time, AfterValidator(_time_of_day)]
 Price = Annotated[Decimal, Field(gt=0, lt=10**12, decimal_places=DECIMALS)]

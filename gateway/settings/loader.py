@@ -24,6 +24,8 @@ from gateway.textfile import read_text
 
 Document = dict[str, Any]
 
+_PATH_KEYS = ("data_dir", "file", "tls_certificate", "tls_key", "tls_client_ca")
+
 
 def load_settings(
     path: Path | None, data_dir: Path | None = None, fix_port: int | None = None, http_port: int | None = None
@@ -33,8 +35,8 @@ def load_settings(
     home = Path() if path is None else path.parent
     document = read_toml(source)
     document.setdefault("http", {})
-    if isinstance(document.setdefault("data_dir", "data"), str):
-        document["data_dir"] = home / os.path.expanduser(document["data_dir"])
+    document.setdefault("data_dir", "data")
+    _anchor_paths(document, home)
     if isinstance(markets := document.get("markets"), dict):
         document["markets"] = {name: _with_rulebook(source, name, table) for name, table in markets.items()}
 
@@ -72,6 +74,15 @@ def read_toml(path: Path) -> Document:
         raise ParkettError(f"{path}: not valid TOML: {error}") from None
     except (ValueError, ArithmeticError, RecursionError):
         raise ParkettError(f"{path}: a number in it is too large, or a value is nested too deeply") from None
+
+
+def _anchor_paths(value: Any, home: Path) -> None:
+    """Make each path in the document relative to its file."""
+    for key, each in value.items() if isinstance(value, dict) else enumerate(value) if isinstance(value, list) else ():
+        if key in _PATH_KEYS and isinstance(each, str):
+            value[key] = home / os.path.expanduser(each)
+        elif key != "markets":
+            _anchor_paths(each, home)
 
 
 def _variables() -> dict[str, str | None]:
@@ -119,7 +130,7 @@ def _describe(source: Path, error: ValidationError) -> str:
     key = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in place).lstrip(".")
     problem = "is required" if first["type"] == "missing" else first["msg"].removeprefix("Value error, ")
     value = first["input"]
-    is_secret = key.endswith(("password", "token"))
+    is_secret = key.endswith(("password", "password_hash", "token"))
     if first["type"] not in ("missing", "value_error") and not is_secret and not isinstance(value, (dict, list)):
         problem += f", not {str(value)!r}"
     # The variable may be the key itself, or an unknown key of the table.

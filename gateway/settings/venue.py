@@ -8,25 +8,37 @@ from pathlib import Path
 from typing import Annotated, Literal, Self
 from zoneinfo import ZoneInfo
 
-from pydantic import AwareDatetime, Field, field_validator, model_validator
+from pydantic import AwareDatetime, Field, IPvAnyNetwork, field_validator, model_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
-from gateway.settings.fields import Currency, Name, Positive, Price, Quantity, Secret, Table, TimeOfDay, nearest
+from gateway.settings.fields import Currency, Name, Positive, Price, Quantity, Table, TimeOfDay, nearest
 from gateway.settings.rulebook import Band, MarketSettings
+from gateway.settings.secrets import Secret
 
 Port = Annotated[int, Field(ge=0, le=65_535)]
 Host = Annotated[str, Field(min_length=1)]
 
 
-class FixSettings(Table):
+class PortSettings(Table):
     host: Host = "127.0.0.1"
+    tls_certificate: Path | None = None
+    tls_key: Path | None = None
+    tls_client_ca: Path | None = None
+
+    @model_validator(mode="after")
+    def _has_certificate(self) -> Self:
+        if self.tls_certificate is None and (self.tls_key or self.tls_client_ca):
+            raise ValueError("tls_key and tls_client_ca need tls_certificate")
+        return self
+
+
+class FixSettings(PortSettings):
     port: Port = 9878
     daily_reset_utc: TimeOfDay = time()
     max_unsent_bytes: Annotated[int, Field(ge=65_536)] = 16_000_000
 
 
-class HttpSettings(Table):
-    host: Host = "127.0.0.1"
+class HttpSettings(PortSettings):
     port: Port = 8080
     operator_token: Secret
 
@@ -102,6 +114,7 @@ class InstrumentSettings(Table):
 class MemberSettings(Table):
     id: Name
     market_maker: bool = False
+    clears: list[str] = Field(default=[])
     limit_currency: Currency = "HUF"
 
 
@@ -124,15 +137,37 @@ class TraderSettings(OrderLimits):
 
 class SessionSettings(OrderLimits):
     comp_id: Name
-    member: str
+    member: str = ""
     password: Secret | None = None
-    role: Literal["trading", "drop_copy"] = "trading"
-    begin_string: Literal["FIX.4.4"] = "FIX.4.4"
+    password_hash: Secret | None = None
+    allow: list[IPvAnyNetwork] = Field(default=[])
+    certificate_name: str = ""
+    role: Literal["trading", "drop_copy", "market_data"] = "trading"
+    fills_only: bool = False
+    begin_string: Literal["FIX.4.2", "FIX.4.4", "FIXT.1.1"] = "FIX.4.4"
+    extensions: bool = False
     orders_per_second: Annotated[int, Field(ge=0)] = 200
     cancel_on_disconnect: bool = False
     price_reasonability: bool = False
     strict: bool = False
     reset_sequence: Literal["daily", "logon", "never"] = "daily"
+
+    @field_validator("allow", mode="before")
+    @classmethod
+    def _addresses(cls, value: object) -> object:
+        if value == [] or not isinstance(value, list) or not all(isinstance(each, str) for each in value):
+            raise ValueError('must be a list of addresses or networks, as ["192.0.2.0/24"]; leave it out to allow any')
+        return value
+
+    @model_validator(mode="after")
+    def _agree(self) -> Self:
+        if not self.member and self.role != "market_data":
+            raise ValueError(f"session {self.comp_id} needs a member")
+        if self.password is not None and self.password_hash is not None:
+            raise ValueError(f"session {self.comp_id} needs either password or password_hash, not both")
+        if self.fills_only and self.role != "drop_copy":
+            raise ValueError(f"session {self.comp_id} has fills_only, which is for the role drop_copy")
+        return self
 
 
 class Settings(Table, BaseSettings):
@@ -180,7 +215,16 @@ class Settings(Table, BaseSettings):
         _unique("trader id", (f"{each.id} of {each.member}" for each in self.traders))
         currencies = {each.completed(self.markets, self.rates).currency or "" for each in self.instruments}
         members = {member.id: member for member in self.members}
-        owners: list[SessionSettings | TraderSettings] = [*self.sessions, *self.traders]
+        for member in self.members:
+            for cleared in member.clears:
+                _known(f"member {member.id}", "member", cleared, members)
+        for session in self.sessions:
+            if session.certificate_name and self.fix.tls_client_ca is None:
+                raise ValueError(f"session {session.comp_id} has a certificate_name, which needs fix.tls_client_ca")
+        owners: list[SessionSettings | TraderSettings] = [
+            *[each for each in self.sessions if each.member],
+            *self.traders,
+        ]
         for owner in owners:
             name = f"session {owner.comp_id}" if isinstance(owner, SessionSettings) else f"trader {owner.id}"
             _known(name, "member", owner.member, members)

@@ -1,4 +1,4 @@
-"""Everything that one turn of the venue reads, decides and answers. It becomes one commit."""
+"""Everything that one turn of the venue reads, decides and answers. It is committed as a whole."""
 
 from __future__ import annotations
 
@@ -10,7 +10,10 @@ from gateway.journal.records import Entry
 from gateway.venue.link import Link
 from gateway.venue.resend import Stream
 
+Write = tuple[Link, bytes | Stream | None, int]  # as for Link.write; None closes the link
+
 WORK_PER_TURN: Final = 512  # one connection's share
+_RECORD_BYTES: Final = 1_000_000  # a resend reads a record at a time, so this bounds its memory
 
 
 class Step:
@@ -30,17 +33,28 @@ class Later(Step):
 
 class Batch:
     def __init__(self, number: int, now: Now) -> None:
-        self.number = number  # of its commit; if the batch is not stored, the next takes the number
+        self.first_number = number  # of its first record; if the batch is not stored, the next takes the number
+        self.number = number  # of the record that `entries` is for
+        self.full_records: list[list[Entry]] = []
+        self._record_bytes = 0
         self.now = now
         self.work = 0  # roughly, the reports asked for so far; it bounds one connection's share of the turn
         self.steps: list[Step] = []
         self.entries: list[Entry] = []
-        self.writes: list[tuple[Link, bytes | Stream | None, int]] = []  # as for Link.write; None closes the link
+        self.writes: list[Write] = []
         self.at_seal: list[Callable[[Batch], None]] = []
         self.after_commit: list[Callable[[], None]] = []
 
     def later(self, action: Callable[[], None]) -> None:
         self.steps.append(Later(action))
+
+    def make_room(self, size: int) -> None:
+        """For an entry of so many bytes."""
+        if self._record_bytes and self._record_bytes + size > _RECORD_BYTES:
+            self.full_records.append(self.entries)
+            self.entries, self._record_bytes = [], 0
+            self.number += 1
+        self._record_bytes += size
 
     def publish(self) -> None:
         steps, self.steps = self.steps, []

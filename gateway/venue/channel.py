@@ -4,15 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import partial
+from typing import Final
 
-from gateway.fix.codec import Encoder
-from gateway.fix.session import SESSION_TYPES
+from gateway.controls.access import Access
+from gateway.fix.codec import Encoder, Message
+from gateway.fix.session import SESSION_TYPES, Resend, reply_route
 from gateway.fix.validation import Validator
-from gateway.journal.records import CarriedOver, Delivered, Sent, SequenceReset, Undelivered
+from gateway.journal.records import CarriedOver, Delivered, Renumbered, Sent, SequenceReset, Undelivered
+from gateway.orders.versions import Dialect
 from gateway.venue.batch import Batch
 from gateway.venue.history import History, HistoryEntry, Runs
 from gateway.venue.link import Link
-from gateway.venue.resend import Stream
+from gateway.venue.resend import MARKET_DATA_TYPES, Stream
+
+_NEVER_MISSED: Final = SESSION_TYPES | MARKET_DATA_TYPES
+_MESSAGES_IN_AN_ENTRY: Final = 1024
 
 
 class Channel:
@@ -20,40 +26,49 @@ class Channel:
         self,
         comp_id: str,
         venue_id: str,
-        begin_string: str,
+        dialect: Dialect,
         validator: Validator,
-        password: str | None,
+        access: Access,
         reset_policy: str,
         defer: Callable[[Callable[[Batch], None]], None],
     ) -> None:
         """`defer` runs an action at the start of the venue's next turn."""
         self.comp_id = comp_id
-        self.begin_string = begin_string
+        self.dialect = dialect
         self.validator = validator
-        self.password = password
+        self.access = access
         self.reset_policy = reset_policy
         self.history = History()
         self.next_in = 1
         self.last_heard_at_us = 0  # UTC
         self.last_sent_us = 0  # steady
         self.logged_on = False
-        self._encoder = Encoder(begin_string, venue_id, comp_id)
+        self.last_refusal = ""  # of a Logon
+        self._encoder = Encoder(dialect.begin_string, venue_id, comp_id)
         self._defer = defer
         self._link: Link | None = None
         self._unflushed: list[bytes] = []
         self._unflushed_missed = False
 
+    @property
+    def next_out(self) -> int:
+        return self.history.runs.next_seq + len(self._unflushed)
+
+    def reply(self, batch: Batch, request: Message, msg_type: str, body: str) -> None:
+        self.send(batch, msg_type, reply_route(request) + body)
+
     def send(self, batch: Batch, msg_type: str, body: str) -> None:
+        """The message is in FIX 4.4, whatever the session speaks."""
+        msg_type, body = self.dialect.translate(msg_type, body)
         link = self._link
-        missed = (link is None or link.ended) and msg_type not in SESSION_TYPES
-        if missed != self._unflushed_missed:
+        missed = (link is None or link.ended) and msg_type not in _NEVER_MISSED
+        if missed != self._unflushed_missed or len(self._unflushed) >= _MESSAGES_IN_AN_ENTRY:
             self._flush(batch)
             self._unflushed_missed = missed
         if not self._unflushed:
             batch.at_seal.append(self._flush)
             self.last_sent_us = batch.now.steady_us
-        seq = self.history.runs.next_seq + len(self._unflushed)
-        self._unflushed.append(self._encoder.encode(msg_type, seq, batch.now.timestamp, body))
+        self._unflushed.append(self._encoder.encode(msg_type, self.next_out, batch.now.timestamp, body))
 
     def attach(self, batch: Batch, link: Link | None) -> None:
         self._flush(batch)
@@ -73,11 +88,16 @@ class Channel:
             self._record(batch, CarriedOver(self.comp_id))
             self._stream(batch, begin, self.history.runs.next_seq - 1, False)
 
-    def resend(self, batch: Batch, begin: int, end: int) -> None:
+    def resend(self, batch: Batch, request: Resend) -> None:
         self._flush(batch)
         last = self.history.runs.next_seq - 1
-        if begin <= last:
-            self._stream(batch, begin, min(end or last, last), True)
+        if request.begin < last or (request.begin == last and not request.after_logon):
+            self._stream(batch, request.begin, min(request.end or last, last), True)
+
+    def renumber(self, batch: Batch, next_in: int, next_out: int) -> None:
+        self._flush(batch)
+        self.next_in = next_in
+        self._record(batch, Renumbered(self.comp_id, next_in, next_out))
 
     def _stream(self, batch: Batch, begin: int, end: int, duplicate: bool) -> None:
         link, runs = self._link, self.history.runs
@@ -96,10 +116,11 @@ class Channel:
     def _flush(self, batch: Batch) -> None:
         messages, self._unflushed = self._unflushed, []
         if messages:
-            seq = self.history.runs.next_seq
+            seq, data = self.history.runs.next_seq, b"".join(messages)
+            batch.make_room(len(data))
             self._record(batch, Sent(self.comp_id, seq, messages, self._unflushed_missed))
             if self._link is not None:
-                batch.writes.append((self._link, b"".join(messages), seq))
+                batch.writes.append((self._link, data, seq))
 
     def _record(self, batch: Batch, entry: HistoryEntry) -> None:
         self.history.apply(entry, batch.number, len(batch.entries), batch.now.utc_us)

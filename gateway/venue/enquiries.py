@@ -33,10 +33,10 @@ class Enquiries:
     def status(self, batch: Batch, session: TradingSession, message: Message, ticket: Ticket | None) -> None:
         echo = field(790, message.get(790))
         if ticket is None or ticket.status == REJECTED:
-            body = reports.no_status(message, unknown_order(message.get(11)), self._time(), echo)
+            body = reports.no_status(message, unknown_order(message.get(11) or message.get(37)), self._time(), echo)
         else:
             body = self._report(ticket, echo)
-        session.channel.send(batch, "8", body)
+        session.channel.reply(batch, message, "8", body)
 
     def mass_status(self, batch: Batch, session: TradingSession, message: Message) -> None:
         channel = session.channel
@@ -44,14 +44,16 @@ class Enquiries:
             # An order still pending was sent after this request.
             tickets = [each for each in select(session, self._directory, message, 585) if each.status != PENDING_NEW]
         except RefusalError as refusal:
-            channel.send(batch, "j", reports.business_reject(message, refusal.event))
+            channel.reply(batch, message, "j", reports.business_reject(message, refusal.event))
             return
         echo = f"584={message.get(584)}\x01911={len(tickets)}\x01912="
         if not tickets:
             nothing = Refused("unknown_order", "no open order matches")
-            channel.send(batch, "8", reports.no_status(message, nothing, self._time(), f"{echo}Y\x01"))
+            channel.reply(batch, message, "8", reports.no_status(message, nothing, self._time(), f"{echo}Y\x01"))
         for ticket in tickets:
-            channel.send(batch, "8", self._report(ticket, f"{echo}{'Y' if ticket is tickets[-1] else 'N'}\x01"))
+            channel.reply(
+                batch, message, "8", self._report(ticket, f"{echo}{'Y' if ticket is tickets[-1] else 'N'}\x01")
+            )
 
     def _report(self, ticket: Ticket, extra: str) -> str:
         if ticket.is_live and ticket.terms.trail:

@@ -10,13 +10,13 @@ from bisect import bisect_right
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from gateway.journal.records import CarriedOver, Delivered, Sent, SequenceReset, Undelivered
+from gateway.journal.records import CarriedOver, Delivered, Renumbered, Sent, SequenceReset, Undelivered
 
-HistoryEntry = Sent | SequenceReset | CarriedOver | Delivered | Undelivered
+HistoryEntry = Sent | SequenceReset | CarriedOver | Delivered | Undelivered | Renumbered
 
 
 class Run(NamedTuple):
-    """`length` messages, after `skip` others, in the entry at `position` of one commit."""
+    """`length` messages, after `skip` others, in the entry at `position` of one commit. Commit 0: skipped numbers."""
 
     commit: int
     position: int
@@ -65,6 +65,9 @@ class History:
             for run in self.carried:
                 self._append(run, True)
             self.carried = []
+        elif isinstance(entry, Renumbered):
+            self._renumber(entry.next_out)
+            self.reset_at_us = real_time_us  # or the daily reset would undo it
         elif isinstance(entry, Delivered):
             self._clear(entry.begin, entry.end)
         else:
@@ -73,6 +76,17 @@ class History:
 
     def missed_any(self, begin: int, end: int) -> bool:
         return any(first <= end and begin <= last for first, last in self._missed)
+
+    def _renumber(self, next_out: int) -> None:
+        old = self.runs
+        if next_out > old.next_seq:
+            old.append(Run(0, 0, 0, next_out - old.next_seq))
+        elif next_out < old.next_seq:  # missed reports that lose their numbers follow the next Logon
+            self.carried += [run for begin, end in self._missed for run in old.between(max(begin, next_out), end)]
+            self._clear(next_out, old.next_seq)
+            self.runs = Runs()
+            for run in old.between(1, next_out - 1):
+                self.runs.append(run)
 
     def _clear(self, first: int, last: int) -> None:
         remainders = []

@@ -20,6 +20,8 @@ class Link(asyncio.Protocol):
         self, notify: Callable[["Link"], None], fail: Callable[[Exception], None], max_unsent_bytes: int
     ) -> None:
         self.peer = ""
+        self.address = ""
+        self.certificate_names: list[str] = []
         self.ended = False  # the client will send no more
         self.undelivered_from = 0  # if it was dropped for not reading, the first number that may be unwritten
         self.gone = asyncio.Event()
@@ -39,7 +41,11 @@ class Link(asyncio.Protocol):
 
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
         self._transport = cast(asyncio.Transport, transport)
-        self.peer = ":".join(map(str, (transport.get_extra_info("peername") or ("unknown",))[:2]))
+        host, port = (transport.get_extra_info("peername") or ("", 0))[:2]
+        self.peer, self.address = f"{host or 'unknown'}:{port}", host.removeprefix("::ffff:")
+        certificate = transport.get_extra_info("peercert") or {}
+        subject = [value for part in certificate.get("subject", ()) for key, value in part if key == "commonName"]
+        self.certificate_names = subject + [value for _, value in certificate.get("subjectAltName", ())]
         self._writable.set()
         self._notify(self)
 
@@ -55,7 +61,8 @@ class Link(asyncio.Protocol):
     def eof_received(self) -> bool:
         self.ended = True
         self._notify(self)
-        return not self._closing or bool(self._outbox)  # stay open for the replies to what it sent
+        # Stay open for the replies to what it sent. TLS cannot be half closed.
+        return self._transport.can_write_eof() and (not self._closing or bool(self._outbox))
 
     def connection_lost(self, exc: Exception | None) -> None:
         self.ended = True
@@ -128,7 +135,7 @@ class Link(asyncio.Protocol):
 
     def _finish(self) -> None:
         # Closing with input unread resets the connection, which could destroy the Logout before the client reads it.
-        if self.ended:
+        if self.ended or not self._transport.can_write_eof():
             self._transport.close()
         elif not self._transport.is_closing():
             self._transport.write_eof()

@@ -20,6 +20,7 @@ from gateway.orders.directory import Directory
 from gateway.settings.instruments import build_listing, build_rulebook
 from gateway.settings.venue import InstrumentSettings, Settings
 from gateway.venue.batch import Batch
+from gateway.venue.feeds import Feeds
 from gateway.venue.markets import Markets
 
 log = structlog.get_logger()
@@ -29,7 +30,8 @@ _OUTLASTING = ("reference_price", "base_price", "fx")  # these move on anyway, o
 
 
 class Listings:
-    def __init__(self, settings: Settings, markets: Markets, directory: Directory) -> None:
+    def __init__(self, settings: Settings, markets: Markets, directory: Directory, feeds: Feeds) -> None:
+        self._feeds = feeds
         self.rules = settings.markets
         self.rates = settings.rates
         self.instruments: dict[str, InstrumentSettings] = {}
@@ -117,8 +119,10 @@ class Listings:
             build_listing(instrument, self.rules[market], self.rates),
             self._trade_counts.get(symbol, 0),
         )
-        self._markets.add(Instrument(listing, self._rulebooks[market], self._seed, trade_count=trade_count))
+        traded = Instrument(listing, self._rulebooks[market], self._seed, trade_count=trade_count)
+        self._markets.add(traded)
         self._directory.add(symbol, instrument.isin, instrument.wkn)
+        self._feeds.add(traded, market)
         self.instruments[symbol] = instrument
         self._adjusted.pop(symbol, None)
         self._unlistable.pop(symbol, None)
@@ -131,3 +135,4 @@ class Listings:
         if self.instruments.pop(symbol, None) is not None:
             self._trade_counts[symbol] = self._markets.remove(symbol).trade_count
             self._directory.remove(symbol)
+            self._feeds.by_symbol.pop(symbol, None)

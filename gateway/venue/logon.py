@@ -1,13 +1,18 @@
 """Who may log on, and whether their sequence numbers start again."""
 
-from hmac import compare_digest
+import asyncio
+from concurrent.futures import ThreadPoolExecutor
 from typing import Final
 
+from gateway.controls.access import Backoff
 from gateway.fix.codec import Message
 from gateway.fix.session import Now, clock_problem, logon_problem
 from gateway.venue.channel import Channel
+from gateway.venue.link import Link
 
 _DAY_US: Final = 86_400_000_000
+# A client that reconnects at once can overtake the end of its old connection, so its Logon waits a little.
+_HANDOVER_US: Final = 1_000_000
 
 
 class LogonRefusedError(Exception):
@@ -19,35 +24,86 @@ class LogonRefusedError(Exception):
         self.answer = answer
 
 
+class Attempt:
+    """A Logon, which may have to wait before it is answered."""
+
+    def __init__(self, message: Message, link: Link, channel: Channel, not_before_us: int) -> None:
+        self.message = message
+        self.link = link
+        self.channel = channel
+        self.not_before_us = not_before_us
+        self.hashing: asyncio.Future[bool] | None = None
+        self.authenticated_at_us = 0
+
+
 class Doorkeeper:
     def __init__(self, venue_id: str, channels: dict[str, Channel], daily_reset_us: int) -> None:
         """`daily_reset_us` is the time of day, UTC."""
         self.venue_id = venue_id
-        self._channels = channels
+        self.channels = channels
         self._daily_reset_us = daily_reset_us
+        self._backoff = Backoff()
+        # Addresses that have failed queue for a thread of their own, so that they cannot hold up the others.
+        self._hashers = [ThreadPoolExecutor(1, "password") for _ in range(2)]
 
-    def admit(self, message: Message, now: Now) -> Channel:
-        """The session that this first message opens. It changes nothing, so a refusal leaves the session as it was."""
+    def begin(self, message: Message, link: Link, now: Now) -> Attempt:
+        """Find the session that this first message is for. Here and in `admits`, a refusal changes no session."""
         sender, target = message.get(49), message.get(56)
         if message.type != "A":
             raise LogonRefusedError(f"not_a_logon: the first message has MsgType {message.type[:20]!a}")
-        if sender == self.venue_id and target in self._channels:
+        if sender == self.venue_id and target in self.channels:
             raise LogonRefusedError(f"comp_id: they are swapped; send SenderCompID {target} and TargetCompID {sender}")
         if target != self.venue_id:
             raise LogonRefusedError(f"comp_id: TargetCompID {target[:50]!a} is not {self.venue_id}")
-        channel = self._channels.get(sender)
+        channel = self.channels.get(sender)
         if channel is None:
             raise LogonRefusedError(f"comp_id: SenderCompID {sender[:50]!a} is not a configured session")
-        if message.get(8) != channel.begin_string:
-            raise LogonRefusedError(f"begin_string: {sender} speaks {channel.begin_string}, not {message.get(8)!a}")
+        if problem := channel.access.peer_problem(link.address, link.certificate_names):
+            raise LogonRefusedError(problem)
+        if message.get(8) != channel.dialect.begin_string:
+            raise LogonRefusedError(
+                f"begin_string: {sender} speaks {channel.dialect.begin_string}, not {message.get(8)!a}"
+            )
+        if problem := channel.dialect.logon_problem(message):
+            raise LogonRefusedError(f"application_version: {problem}")
         if problem := clock_problem(message, now):
             raise LogonRefusedError(f"sending_time: {problem}")
-        password = channel.password
-        if password is not None and not compare_digest(message.get(554).encode("latin-1"), password.encode()):
-            raise LogonRefusedError(f"password: Password(554) is {'wrong' if message.get(554) else 'missing'}", True)
-        if problem := logon_problem(message, channel.validator):
-            raise LogonRefusedError(problem, True)
-        return channel
+        return Attempt(
+            message, link, channel, now.steady_us + self._backoff.wait_us(link.address, sender, now.steady_us)
+        )
+
+    def admits(self, attempt: Attempt, now: Now) -> bool:
+        """False while it must wait: for its back-off, for its password's hash, or for an old connection to end."""
+        channel = attempt.channel
+        if not attempt.authenticated_at_us:
+            if now.steady_us < attempt.not_before_us or not self._authenticate(attempt, now):
+                return False
+            if problem := logon_problem(attempt.message, channel.validator):
+                raise LogonRefusedError(problem, True)
+            attempt.authenticated_at_us = now.steady_us
+        if channel.logged_on and now.steady_us - attempt.authenticated_at_us >= _HANDOVER_US:
+            raise LogonRefusedError(f"already_logged_on: {channel.comp_id} has another connection")
+        return not channel.logged_on
+
+    def _authenticate(self, attempt: Attempt, now: Now) -> bool:
+        channel, address = attempt.channel, attempt.link.address
+        password = channel.dialect.password(attempt.message).encode("latin-1")
+        is_right = channel.access.check_quickly(password)
+        if is_right is None:
+            if attempt.hashing is None:
+                hasher = self._hashers[self._backoff.failures(address, channel.comp_id, now.steady_us) > 0]
+                attempt.hashing = asyncio.wrap_future(hasher.submit(channel.access.check_slowly, password))
+                attempt.hashing.add_done_callback(lambda _: attempt.link.wake())
+            if not attempt.hashing.done():
+                return False
+            is_right = attempt.hashing.result()
+        if not is_right:
+            self._backoff.fail(address, channel.comp_id, now.steady_us)
+            raise LogonRefusedError(
+                f"password: {channel.dialect.password_field} is {'wrong' if password else 'missing'}", True
+            )
+        self._backoff.succeed(address, channel.comp_id)
+        return True
 
     def resets(self, channel: Channel, logon: Message, now: Now) -> bool:
         """The daily reset waits for the next Logon, so it never happens under a connected client."""

@@ -132,6 +132,7 @@ class Markets:
                 task.timer_us = task.instrument.wake_at_us
                 heapq.heappush(self._timers, (task.timer_us, task.instrument.listing.symbol))
         batch.publish()
+        self._publisher.finish(batch)
 
     def next_timer_us(self) -> int | None:
         return self._timers[0][0] if self._timers else None

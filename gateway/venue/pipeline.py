@@ -7,11 +7,13 @@ from collections.abc import Awaitable, Callable
 from functools import partial
 from typing import Any, Protocol, TypeVar
 
+from msgspec.structs import replace
+
 from gateway.errors import ParkettError
 from gateway.fix.session import Now
 from gateway.journal.interface import Journal
 from gateway.journal.records import Commit, encode_commit
-from gateway.venue.batch import Batch
+from gateway.venue.batch import Batch, Write
 from gateway.venue.link import Link
 from gateway.venue.resend import Stream
 from gateway.venue.switchboard import Switchboard
@@ -51,7 +53,7 @@ class Pipeline:
         self._deferred: list[Callable[[Batch], None]] = []
         self._actions: list[tuple[Callable[[Batch], Awaitable[Any]], asyncio.Future[Any]]] = []
         self._awaited: set[asyncio.Future[Any]] = set()
-        self._sealed: asyncio.Queue[tuple[Batch, bytes | None] | None] = asyncio.Queue(_MAX_WAITING_BATCHES)
+        self._sealed: asyncio.Queue[tuple[Batch, list[bytes]] | None] = asyncio.Queue(_MAX_WAITING_BATCHES)
         self._failure: Exception | None = None
         self._stopping = False
         self._last_tick_us = 0
@@ -117,10 +119,10 @@ class Pipeline:
             await self._turn(batch, core, switchboard, is_last)
             batch.seal()
             # The last turn is stored even if empty, for the time on the venue's clock.
-            record = encode_commit(core.commit_of(batch)) if batch.entries or is_last else None
-            self.next_commit += record is not None
-            if record is not None or batch.writes or batch.after_commit:
-                await self._sealed.put((batch, record))
+            records = _encode(batch, core.commit_of(batch)) if batch.entries or is_last else []
+            self.next_commit += len(records)
+            if records or batch.writes or batch.after_commit:
+                await self._sealed.put((batch, records))
             if self._noticed:
                 self._wake.set()
             await asyncio.sleep(0)  # start the commit, and let the sockets be read
@@ -154,16 +156,16 @@ class Pipeline:
             waiting = [await self._sealed.get()]
             waiting += [self._sealed.get_nowait() for _ in range(self._sealed.qsize())]
             batches = [each for each in waiting if each is not None]
-            records = [record for _, record in batches if record is not None]
+            records = [record for _, records in batches for record in records]
             if records:
-                await self._journal.append(batches[0][0].number, records)
+                await self._journal.append(batches[0][0].first_number, records)
             for batch, _ in batches:
                 self._release(batch)
             if waiting[-1] is None:
                 return
 
     def _release(self, batch: Batch) -> None:
-        for link, output, seq in batch.writes:
+        for link, output, seq in _joined(batch.writes):
             if output is None:
                 link.close()
             elif isinstance(output, Stream):
@@ -172,6 +174,25 @@ class Pipeline:
                 link.write(output, seq)
         for callback in batch.after_commit:
             callback()
+
+
+def _encode(batch: Batch, commit: Commit) -> list[bytes]:
+    return [*[encode_commit(replace(commit, entries=entries)) for entries in batch.full_records], encode_commit(commit)]
+
+
+def _joined(writes: list[Write]) -> list[Write]:
+    """With each link's consecutive messages as one write, which is then one burst against its allowance."""
+    runs: list[tuple[Link, list[bytes] | Stream | None, int]] = []
+    open_runs: dict[Link, list[bytes]] = {}
+    for link, output, seq in writes:
+        if not isinstance(output, bytes):
+            open_runs.pop(link, None)
+            runs.append((link, output, seq))
+        elif link in open_runs:
+            open_runs[link].append(output)
+        else:
+            runs.append((link, open_runs.setdefault(link, [output]), seq))
+    return [(link, b"".join(output) if isinstance(output, list) else output, seq) for link, output, seq in runs]
 
 
 def _resolve(future: asyncio.Future[T], result: T, error: Exception | None) -> None:

@@ -25,6 +25,7 @@ from gateway.orders.directory import Directory
 from gateway.orders.tickets import CANCELLED, EXPIRED, FILLED, Ticket, Tickets
 from gateway.venue.batch import Batch
 from gateway.venue.channel import Channel
+from gateway.venue.feeds import Feeds
 
 log = structlog.get_logger()
 
@@ -49,19 +50,20 @@ _ENDINGS: Final = {FILLED: "filled", CANCELLED: "cancelled", EXPIRED: "expired"}
 
 
 class Publisher:
-    def __init__(self, tickets: Tickets, directory: Directory) -> None:
+    def __init__(self, tickets: Tickets, directory: Directory, feeds: Feeds) -> None:
+        self._feeds = feeds
         self._tickets = tickets
         self._directory = directory
         self._owners: dict[str, tuple[Channel, str]] = {}
-        self._copies: dict[str, list[Channel]] = {}
+        self._copies: dict[str, list[tuple[Channel, bool]]] = {}  # by member, with whether for fills only
         self._time_us = 0
         self._time = ""
 
     def add_trader(self, channel: Channel, member: str) -> None:
         self._owners[channel.comp_id] = (channel, member)
 
-    def add_drop_copy(self, channel: Channel, member: str) -> None:
-        self._copies.setdefault(member, []).append(channel)
+    def add_drop_copy(self, channel: Channel, member: str, fills_only: bool) -> None:
+        self._copies.setdefault(member, []).append((channel, fills_only))
 
     def publish(self, batch: Batch, outcome: Outcome, message: Message | None) -> None:
         """`message` is the request as it arrived, which a refusal echoes."""
@@ -94,6 +96,10 @@ class Publisher:
                 log.info("phase", symbol=outcome.symbol, phase=str(event.phase), venue_time=self._time)
             elif type(event) is Refused and request is not None and message is not None:
                 self._refused(batch, request, message, event)
+        self._feeds.note(batch, outcome)
+
+    def finish(self, batch: Batch) -> None:
+        self._feeds.flush(batch)
 
     def _traded(self, batch: Batch, symbol: str, trade: Traded) -> None:
         buy, sell = self._tickets.by_id[trade.buy_id], self._tickets.by_id[trade.sell_id]
@@ -104,7 +110,7 @@ class Publisher:
             if ticket.cancel_id and not ticket.is_live:  # the auction left nothing for the pending cancel
                 ids = reports.chained(ticket.cancel_id, ticket.cl_ord_id)
                 body = reports.cancel_reject(ids, ticket, False, _too_late(ticket), self._time)
-                self._owners[ticket.session][0].send(batch, "9", body)
+                self._owners[ticket.session][0].send(batch, "9", ticket.route + body)
 
     def _cancelled(self, batch: Batch, ticket: Ticket, reason: CancelReason) -> None:
         requested = reason is CancelReason.REQUEST or bool(ticket.cancel_id)
@@ -113,31 +119,33 @@ class Publisher:
 
     def _refused(self, batch: Batch, request: Request, message: Message, refusal: Refused) -> None:
         if request.kind is RequestKind.NEW:
-            self._send(batch, request.session, reports.order_reject(message, request.order_id, refusal, self._time))
+            body = reports.order_reject(message, request.order_id, refusal, self._time)
+            self._send(batch, request.session, request.route, body, "", False)
             return
         # Only now, in the order of events, is it known what became of the order that the request names.
         ticket = self._tickets.by_id.get(request.order_id)
         if refusal.code != "duplicate_cl_ord_id":
             if ticket is None:
-                refusal = unknown_order(message.get(41))
+                refusal = unknown_order(message.get(41) or message.get(37))
             elif not ticket.is_live:
                 refusal = _too_late(ticket)
         ids = reports.chained(request.cl_ord_id, message.get(41))
         body = reports.cancel_reject(ids, ticket, request.kind is RequestKind.AMEND, refusal, self._time)
-        self._owners[request.session][0].send(batch, "9", body)
+        self._owners[request.session][0].send(batch, "9", request.route + body)
 
     def _report(self, batch: Batch, ticket: Ticket, exec_type: str, ids: str = "", extra: str = "") -> None:
         body = reports.execution(ticket, exec_type, self._directory.fields(ticket.symbol), self._time, ids, extra)
-        self._send(batch, ticket.session, body, ticket.extensions)
+        self._send(batch, ticket.session, ticket.route, body, ticket.extensions, exec_type == "F")
 
-    def _send(self, batch: Batch, session: str, body: str, extensions: str = "") -> None:
+    def _send(self, batch: Batch, session: str, route: str, body: str, extensions: str, is_fill: bool) -> None:
         channel, member = self._owners[session]
-        channel.send(batch, "8", body + extensions)
+        channel.send(batch, "8", route + body + extensions)
         copies = self._copies.get(member)
         if copies is not None:
-            body += reports.copy_marks(member, session)
-            for copy in copies:
-                copy.send(batch, "8", body)
+            marks = reports.copy_marks(member, session)
+            for copy, fills_only in copies:
+                if is_fill or not fills_only:
+                    copy.send(batch, "8", body + (extensions if copy.dialect.extensions else "") + marks)
 
 
 def _is_answered_as_a_quote(request: Request | None, reason: CancelReason) -> bool:

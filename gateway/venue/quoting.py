@@ -7,6 +7,7 @@ from engine.events import Cancelled, CancelReason, Refused
 from engine.orders import Capacity, Side
 from gateway.controls.kill import Kills
 from gateway.fix.codec import Message
+from gateway.fix.session import reply_route
 from gateway.fix.timestamps import format_timestamp
 from gateway.journal.records import Outcome, Request, RequestKind
 from gateway.orders import quotes, values
@@ -79,7 +80,17 @@ class Quoting:
             limits=session.limits.of(trader, True),  # FIX gives a quote no field to confirm a price in
         )
         account, text, spelling = message.get(1), message.get(58), read_spelling(message, ())
-        request = Request(RequestKind.QUOTE, owner, message.get(117), quote.bid_id, account, text, trader, spelling)
+        request = Request(
+            RequestKind.QUOTE,
+            owner,
+            message.get(117),
+            quote.bid_id,
+            account,
+            text,
+            trader,
+            spelling,
+            reply_route(message),
+        )
         self._tickets.open_quote(request, session.member, symbol, quote.terms(Side.BUY), quote.terms(Side.SELL))
         return self._markets.submit(batch, symbol, quote, request)
 
@@ -105,7 +116,7 @@ class Quoting:
         for entry, job in jobs:
             entry.refusal = job.refusal()
         if message.type == "i":
-            session.channel.send(batch, "b", quotes.acknowledgement(message, entries, refusal))
+            session.channel.reply(batch, message, "b", quotes.acknowledgement(message, entries, refusal))
         else:
             refusal = refusal or entries[0].refusal
             self._report(batch, session, message, quotes.ACCEPTED if refusal is None else quotes.REJECTED, refusal)
@@ -133,12 +144,12 @@ class Quoting:
         self, batch: Batch, session: TradingSession, message: Message, status: str, refusal: Refused | None
     ) -> None:
         time = format_timestamp(self._markets.now_us)
-        session.channel.send(batch, "AI", quotes.status_report(message, status, refusal, time))
+        session.channel.reply(batch, message, "AI", quotes.status_report(message, status, refusal, time))
 
 
 def _check(session: TradingSession, message: Message, kills: Kills, entries: list[QuoteEntry]) -> None:
     session.check_entitlement(kills, Capacity.MARKET_MAKER)
-    values.check_lengths(message, 117)
+    values.check_lengths(message, 117, reply_route(message))
     # A stock Quote has 528 but no 529, so own account is as near as it can say.
     if values.read_capacity(message) is Capacity.AGENCY:  # TR 7.5
         raise RefusalError("capacity", "a quote is on the market maker's own account")

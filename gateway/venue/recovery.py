@@ -8,7 +8,16 @@ from engine.prices import format_price
 from gateway.errors import ParkettError
 from gateway.fix.session import Now
 from gateway.journal.interface import Journal, JournalError
-from gateway.journal.records import Entry, KillSwitched, OperatorAction, Outcome, Received, VenueDay, decode_commit
+from gateway.journal.records import (
+    Entry,
+    KillSwitched,
+    OperatorAction,
+    Outcome,
+    Received,
+    Renumbered,
+    VenueDay,
+    decode_commit,
+)
 from gateway.orders.tickets import Ticket
 from gateway.venue.listings import ListingEntry
 from gateway.venue.venue import Venue
@@ -42,6 +51,7 @@ def _apply(venue: Venue, entry: Entry, number: int, position: int, real_time_us:
     if isinstance(entry, Outcome):
         venue.tickets.recover(entry)
         venue.listings.recover(entry)
+        venue.feeds.recover(entry)
     elif isinstance(entry, ListingEntry):
         venue.listings.apply(entry)
     elif isinstance(entry, VenueDay):
@@ -52,6 +62,7 @@ def _apply(venue: Venue, entry: Entry, number: int, position: int, real_time_us:
         if isinstance(entry, Received):
             channel.next_in, channel.last_heard_at_us = entry.next_in, real_time_us
         else:
+            channel.next_in = entry.next_in if isinstance(entry, Renumbered) else channel.next_in
             channel.history.apply(entry, number, position, real_time_us)
 
 

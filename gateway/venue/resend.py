@@ -9,6 +9,8 @@ from gateway.journal.interface import Journal
 from gateway.journal.records import sent_messages
 from gateway.venue.history import Runs
 
+MARKET_DATA_TYPES = frozenset({"W", "X", "Y", "y", "f", "h", "B"})  # stale by the time that they would be resent
+_GAP_FILLED = NEVER_RESENT | MARKET_DATA_TYPES
 _CHUNK_MESSAGES = 256
 
 
@@ -29,10 +31,13 @@ class Stream:
         seq = self.begin
         skipped_from = 0
         for run in self.runs.between(self.begin, self.end):
+            if not run.commit:
+                skipped_from, seq = skipped_from or seq, seq + run.length
+                continue
             messages = sent_messages(await journal.read(run.commit), run.position)
             for raw in messages[run.skip : run.skip + run.length]:
                 msg_type, first_sent, body = unpack(raw)
-                if msg_type in NEVER_RESENT:
+                if msg_type in _GAP_FILLED:
                     skipped_from = skipped_from or seq
                 else:
                     if skipped_from:

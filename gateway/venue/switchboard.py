@@ -5,19 +5,17 @@ from typing import Final, Protocol
 
 import structlog
 
-from gateway.fix.codec import Decoder, Encoder, Garbled, Message, field
+from gateway.fix.codec import Decoder, Encoder, Garbled, Message, field, not_fix
 from gateway.fix.session import Close, LoggedOn, Output, Resend, Send, Session
 from gateway.journal.records import Received
 from gateway.venue.batch import WORK_PER_TURN, Batch
 from gateway.venue.channel import Channel
 from gateway.venue.link import Link
-from gateway.venue.logon import Doorkeeper, LogonRefusedError
+from gateway.venue.logon import Attempt, Doorkeeper, LogonRefusedError
 
 log = structlog.get_logger()
 
 LOGON_TIMEOUT_US: Final = 10_000_000
-# A client that reconnects at once can overtake the end of its old connection, so its Logon waits a little.
-_HANDOVER_US: Final = 1_000_000
 _GARBLED_LOGGED: Final = 10
 
 
@@ -25,6 +23,9 @@ class Application(Protocol):
     def on_message(self, batch: Batch, channel: Channel, message: Message) -> None: ...
 
     def on_disconnect(self, batch: Batch, channel: Channel) -> None: ...
+
+    def catch_up(self, batch: Batch) -> None:
+        """Send whatever earlier requests have caused, and is still being gathered."""
 
 
 class _Connection:
@@ -34,7 +35,8 @@ class _Connection:
         self.decoder = Decoder()
         self.garbled = 0
         self.closed = False
-        self.held_logon: Message | None = None
+        self.has_spoken = False
+        self.attempt: Attempt | None = None
         self.session: Session | None = None
         self.channel: Channel | None = None
 
@@ -67,16 +69,20 @@ class Switchboard:
                 continue
             if session is not None and channel is not None:
                 self._act(batch, connection, channel, session.tick(batch.now, channel.last_sent_us))
-            elif connection.held_logon is not None:
-                if batch.now.steady_us - connection.opened_us >= _HANDOVER_US:
-                    sender = connection.held_logon.get(49)
-                    self._turn_away(batch, connection, f"already_logged_on: {sender} has another connection", sender)
+            elif connection.attempt is not None:
+                connection.link.wake()
             elif batch.now.steady_us - connection.opened_us >= LOGON_TIMEOUT_US:
-                self._turn_away(batch, connection, f"timeout: no Logon in {LOGON_TIMEOUT_US // 1_000_000} s")
+                what = "no whole Logon, by its BeginString and BodyLength," if connection.has_spoken else "no Logon"
+                self._turn_away(batch, connection, f"timeout: {what} in {LOGON_TIMEOUT_US // 1_000_000} s")
 
     def log_everyone_out(self, batch: Batch, text: str) -> None:
         for connection in self._connections.values():
             if not connection.closed:
+                self._log_out(batch, connection, text)
+
+    def log_out(self, batch: Batch, channel: Channel, text: str) -> None:
+        for connection in self._connections.values():
+            if connection.channel is channel and not connection.closed:
                 self._log_out(batch, connection, text)
 
     def _read(self, batch: Batch, connection: _Connection) -> bool:
@@ -85,18 +91,22 @@ class Switchboard:
         drained = False
         while not connection.closed and not drained and batch.work < limit:
             batch.work += 1
-            message = connection.held_logon or connection.decoder.next()
+            message = connection.decoder.next() if connection.attempt is None else connection.attempt.message
             if message is None:
                 data = connection.link.take()
                 connection.decoder.feed(data)
                 drained = not data
+                if data and not connection.has_spoken:
+                    connection.has_spoken = True
+                    if problem := not_fix(data):
+                        self._turn_away(batch, connection, f"not_fix: {problem}")
             elif isinstance(message, Garbled):
                 self._garbled(batch, connection, message)
             else:
                 session, channel = connection.session, connection.channel
                 if session is None or channel is None:
                     self._log_on(batch, connection, message)
-                    if connection.held_logon is not None:
+                    if connection.attempt is not None:
                         return True
                 else:
                     self._act(batch, connection, channel, session.receive(message, batch.now))
@@ -110,35 +120,41 @@ class Switchboard:
 
     def _log_on(self, batch: Batch, connection: _Connection, message: Message) -> None:
         venue_id = self._doorkeeper.venue_id
-        connection.held_logon = None
         try:
-            channel = self._doorkeeper.admit(message, batch.now)
+            attempt = connection.attempt = connection.attempt or self._doorkeeper.begin(
+                message, connection.link, batch.now
+            )
+            if not self._doorkeeper.admits(attempt, batch.now):
+                return
         except LogonRefusedError as refusal:
             if refusal.answer:  # outside the session's numbering, which a stranger must not move or learn
                 encoder = Encoder(message.get(8), venue_id, message.get(49))
                 logout = encoder.encode("5", 1, batch.now.timestamp, field(58, refusal.reason))
                 batch.writes.append((connection.link, logout, 0))
-            self._turn_away(batch, connection, refusal.reason, message.get(49)[:50])
+            self._turn_away(batch, connection, refusal.reason, message.get(49)[:64])
             return
-        if channel.logged_on:
-            connection.held_logon = message
-            return
+        connection.attempt, channel = None, attempt.channel
         reset = self._doorkeeper.resets(channel, message, batch.now)
-        session = Session(channel.begin_string, venue_id, channel.comp_id, channel.validator, channel.next_in)
+        session = Session(channel.dialect.begin_string, venue_id, channel.comp_id, channel.validator, channel.next_in)
         connection.session, connection.channel = session, channel
         channel.logged_on = True
         channel.last_sent_us = batch.now.steady_us
         batch.later(partial(channel.attach, batch, connection.link))
-        self._act(batch, connection, channel, session.log_on(message, batch.now, reset))
+        outputs = session.log_on(message, batch.now, reset, channel.next_out)
+        channel.last_refusal = ""
+        if isinstance(outputs[-1], Close):
+            self._note_refusal(connection, outputs[-1].reason, channel.comp_id)
+        self._act(batch, connection, channel, outputs)
 
     def _act(self, batch: Batch, connection: _Connection, channel: Channel, outputs: list[Output]) -> None:
         for output in outputs:
             if isinstance(output, Message):
                 self._application.on_message(batch, channel, output)
             elif isinstance(output, Send):
+                batch.later(partial(self._application.catch_up, batch))
                 batch.later(partial(channel.send, batch, output.msg_type, output.body))
             elif isinstance(output, Resend):
-                batch.later(partial(channel.resend, batch, output.begin, output.end))
+                batch.later(partial(channel.resend, batch, output))
             elif isinstance(output, LoggedOn):
                 log.info("logged_on", session=channel.comp_id, peer=connection.link.peer, reset=output.reset)
                 batch.later(partial(channel.greet, batch, output.reset, output.body))
@@ -157,8 +173,14 @@ class Switchboard:
                 log.warning("garbled_message", session=channel.comp_id, reason=garbled.reason)
 
     def _turn_away(self, batch: Batch, connection: _Connection, reason: str, sender: str = "") -> None:
-        log.warning("logon_refused", session=sender, peer=connection.link.peer, reason=reason)
+        self._note_refusal(connection, reason, sender)
         self._close(batch, connection, reason)
+
+    def _note_refusal(self, connection: _Connection, reason: str, sender: str) -> None:
+        log.warning("logon_refused", session=sender, peer=connection.link.peer, reason=reason)
+        channel = self._doorkeeper.channels.get(sender)
+        if channel is not None:
+            channel.last_refusal = reason
 
     def _log_out(self, batch: Batch, connection: _Connection, text: str) -> None:
         if connection.session is None or connection.channel is None:
@@ -168,12 +190,15 @@ class Switchboard:
 
     def _close(self, batch: Batch, connection: _Connection, reason: str) -> None:
         connection.closed = True
+        attempt, connection.attempt = connection.attempt, None
+        if attempt is not None and attempt.hashing is not None:
+            attempt.hashing.cancel()
         channel = connection.channel
         if channel is not None:
             log.info("logged_out", session=channel.comp_id, reason=reason)
             channel.logged_on = False
             for other in self._connections.values():
-                if other.held_logon is not None:
+                if other.attempt is not None:
                     other.link.wake()
             batch.later(partial(channel.attach, batch, None))
             self._application.on_disconnect(batch, channel)

@@ -7,7 +7,7 @@ from fractions import Fraction
 
 from engine.orders import TraderLimits
 from engine.timetable import SECOND_US, Timetable, to_us
-from gateway import resources
+from gateway.controls.access import Access
 from gateway.controls.kill import Kills
 from gateway.controls.limits import SessionLimits
 from gateway.controls.throttle import Throttle
@@ -18,16 +18,20 @@ from gateway.journal.interface import Journal
 from gateway.journal.records import Commit, VenueDay
 from gateway.orders.directory import Directory
 from gateway.orders.tickets import Tickets
+from gateway.orders.versions import dialect
+from gateway.settings.access import credentials
 from gateway.settings.venue import ClockSettings, MemberSettings, OrderLimits, SessionSettings, Settings
 from gateway.venue.batch import Batch
 from gateway.venue.channel import Channel
 from gateway.venue.clock import Clock, ScaledClock, WallClock
+from gateway.venue.feeds import Feeds
 from gateway.venue.listings import Listings
 from gateway.venue.logon import Doorkeeper
 from gateway.venue.markets import Markets
 from gateway.venue.pipeline import Pipeline
 from gateway.venue.publisher import Publisher
 from gateway.venue.router import Router
+from gateway.venue.subscriptions import Subscriptions
 from gateway.venue.switchboard import Switchboard
 from gateway.venue.trading_session import TradingSession
 
@@ -35,6 +39,8 @@ from gateway.venue.trading_session import TradingSession
 class Venue:
     def __init__(self, settings: Settings, journal: Journal, real_time: Callable[[], Now]) -> None:
         self.members = {member.id: member for member in settings.members}
+        self.sessions = {session.comp_id: session for session in settings.sessions}
+        self.journal = journal
         self.pipeline = Pipeline(journal, real_time, settings.fix.max_unsent_bytes)
         self.clock = _clock(settings.clock)
         self.tickets = Tickets()
@@ -45,10 +51,12 @@ class Venue:
         self._has_started = False
 
         directory = Directory()
-        publisher = Publisher(self.tickets, directory)
+        self.feeds = Feeds(list(settings.markets), directory)
+        publisher = Publisher(self.tickets, directory, self.feeds)
         self.markets = Markets(publisher)
-        self.listings = Listings(settings, self.markets, directory)
-        self.router = Router(self.markets, publisher, self.tickets, directory, self.kills)
+        self.listings = Listings(settings, self.markets, directory, self.feeds)
+        self.subscriptions = Subscriptions(self.feeds, self.markets, directory, self.tickets)
+        self.router = Router(self.markets, publisher, self.tickets, directory, self.kills, self.subscriptions)
         self.channels: dict[str, Channel] = {}
         self._add_sessions(settings, publisher)
         at = settings.fix.daily_reset_utc
@@ -92,19 +100,22 @@ class Venue:
         return float("inf") if timer_us is None else self.clock.real_seconds(timer_us - self.clock.read(now))
 
     def _add_sessions(self, settings: Settings, publisher: Publisher) -> None:
-        dictionary = Dictionary(resources.FIX44_DICTIONARY)
+        versions = {session.begin_string for session in settings.sessions}
+        dictionaries = {version: Dictionary(dialect(version).draft().root) for version in versions}
         for session in settings.sessions:
             channel = self.channels[session.comp_id] = Channel(
                 session.comp_id,
                 settings.comp_id,
-                session.begin_string,
-                Validator(dictionary, session.strict),
-                None if session.password is None else session.password.get_secret_value(),
+                dialect(session.begin_string, session.role == "drop_copy", session.extensions),
+                Validator(dictionaries[session.begin_string], session.strict),
+                Access(*credentials(session), session.allow, session.certificate_name),
                 session.reset_sequence,
                 self.pipeline.defer,
             )
             if session.role == "drop_copy":
-                publisher.add_drop_copy(channel, session.member)
+                for covered in {session.member, *self.members[session.member].clears}:
+                    publisher.add_drop_copy(channel, covered, session.fills_only)
+            if session.role != "trading":
                 continue
             publisher.add_trader(channel, session.member)
             member = self.members[session.member]

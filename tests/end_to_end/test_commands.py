@@ -101,6 +101,34 @@ def test_order_types_by_hand(run):
     assert client("buy TISZA 1 --oco 103", 1) == "parkett: --oco needs a price; --trail and --to-limit take none"
 
 
+def test_the_operators_commands_on_sessions(run):
+    def numbers(line):
+        view = json.loads("".join(run(f"admin sequence RED1 {line}")))
+        return view["next_in"], view["next_out"]
+
+    run("client buy TISZA 10 99 --id a --text", "two\nlines")
+    traffic = run("admin log RED1")
+    assert [re.search("\x0135=(.)", line)[1] for line in traffic] == list("AA10D18055")
+    assert re.fullmatch(r"[\d*:.-]+ : 8=FIX.4.4\x01.*\x0158=two\\x0alines\x01.*", traffic[4])
+    assert "554=***" in traffic[0] and run("admin log RED1 --since 2999-01-01") == []
+    assert [numbers(line) for line in ("", "--next-out 40", "--reset")] == [(6, 6), (6, 40), (1, 1)]
+    assert json.loads("".join(run("admin sessions")))[0]["comp_id"] == "RED1"
+    assert run("admin news Hello") == ["{", '  "sessions": []', "}"]
+    assert run("admin log NOBODY", status=1) == ["parkett: unknown_session: NOBODY is not a session"]
+
+
+@pytest.mark.parametrize("session", ["BLUE42", "BLUE50"])
+def test_the_client_speaks_its_sessions_version(run, session):
+    for line in ("sell TISZA 5 102", "sell TISZA 7 101", "buy TISZA 3 99"):
+        run(f"client {line}")
+    assert run(f"client buy TISZA 10 101 --id a --session {session}")[1].startswith(
+        "part fill  buy 7 TISZA at 101, 3 left"
+    )
+    assert run(f"client orders --session {session}") == ["open       buy 10 TISZA at 101, 7 filled  [id a]"]
+    book = run(f"client book TISZA --session {session}")
+    assert [" ".join(line.split()) for line in book] == ["ask 5 at 102", "bid 3 at 101", "bid 3 at 99"]
+
+
 def test_a_failed_connection_is_explained(run):
     assert run("client orders --password no", status=1)[0].endswith("Password(554) is wrong")
     assert "hung up on the logon of NOBODY" in run("client orders --session NOBODY", status=1)[0]

@@ -2,8 +2,8 @@ from datetime import UTC, datetime, timedelta
 
 import pytest
 
-from gateway import resources
-from tests.support.venues import write_config
+from gateway.orders.versions import dictionary_files
+from tests.support.venues import BEGIN_STRINGS, write_config
 
 
 @pytest.fixture
@@ -13,13 +13,15 @@ def quickfix_venue(spawn, tmp_path):
 
     initiators = []
 
-    def start(*comp_ids, own_dictionary=False):
+    def start(*comp_ids, own_dictionary=False, changes=(), more=""):
         # Both sides reset their numbers daily; that must not fall within the test.
         day_start = (datetime.now(UTC) - timedelta(hours=12)).strftime("%H:%M:%S")
-        venue = spawn("--config", write_config(tmp_path, ("[fix]", f"[fix]\ndaily_reset_utc = {day_start}")))
+        venue = spawn("--config", write_config(tmp_path, ("[fix]", f"[fix]\ndaily_reset_utc = {day_start}"), *changes))
         for comp_id in comp_ids:
-            dictionary = resources.FIX44_DICTIONARY if own_dictionary else None
-            initiators.append(Initiator(comp_id, tmp_path, day_start, dictionary))
+            files = dictionary_files(BEGIN_STRINGS[comp_id]) if own_dictionary else {}
+            for name, text in files.items():
+                (tmp_path / name).write_text(text)
+            initiators.append(Initiator(comp_id, tmp_path, day_start, [tmp_path / name for name in files], more))
             initiators[-1].connect(venue.fix_port)
         return venue, initiators
 
@@ -28,5 +30,4 @@ def quickfix_venue(spawn, tmp_path):
         initiator.disconnect()
     for initiator in initiators:
         types = [message[35] for message in initiator.traffic()]
-        assert "8" in types or initiator.comp_id == "REDCOPY"
-        assert "3" not in types
+        assert "A" in types and "3" not in types, initiator.comp_id

@@ -1,4 +1,4 @@
-"""A real QuickFIX initiator, which validates all that it receives: by default against the stock FIX44.xml."""
+"""A real QuickFIX initiator, which validates all that it receives: against the stock dictionaries, or those given."""
 
 import queue
 import threading
@@ -6,12 +6,13 @@ from datetime import UTC, datetime
 
 import quickfix
 
-from tests.support.outside import STOCK_FIX44
+from tests.support.outside import stock_files
+from tests.support.venues import BEGIN_STRINGS
 
 SETTINGS = """
 [DEFAULT]
 ConnectionType=initiator
-BeginString=FIX.4.4
+BeginString={begin_string}
 TargetCompID=PARKETT
 SocketConnectHost=127.0.0.1
 SocketConnectPort={port}
@@ -21,7 +22,7 @@ ReconnectInterval=1
 StartTime={session_start}
 EndTime={session_start}
 UseDataDictionary=Y
-DataDictionary={dictionary}
+{more}
 FileStorePath={folder}
 FileLogPath={folder}
 
@@ -51,12 +52,16 @@ def _fill(target, fields):
 
 
 class Initiator(quickfix.Application):
-    def __init__(self, comp_id, folder, session_start, dictionary=None):
+    def __init__(self, comp_id, folder, session_start, dictionaries=None, more=""):
         super().__init__()
         self.comp_id = comp_id
+        self.begin_string = BEGIN_STRINGS.get(comp_id, "FIX.4.4")
+        files = dictionaries or stock_files(self.begin_string)
+        keys = ["DataDictionary"] if len(files) == 1 else ["TransportDataDictionary", "AppDataDictionary"]
+        lines = [*(f"{key}={path}" for key, path in zip(keys, files, strict=True)), "DefaultApplVerID=FIX.5.0SP2", more]
+        self._values = {"session_start": session_start, "more": "\n".join(lines), "folder": folder}
         self.received = []  # every application message that passed validation
         self._folder = folder
-        self._values = {"session_start": session_start, "dictionary": dictionary or STOCK_FIX44, "folder": folder}
         self._inbox = queue.Queue()
         self._logged_on = threading.Event()
         self._engine = None
@@ -65,7 +70,12 @@ class Initiator(quickfix.Application):
     def connect(self, port):
         """Sequence numbers carry on from the store in the folder."""
         path = self._folder / f"{self.comp_id}.cfg"
-        path.write_text(SETTINGS.format(port=port, comp_id=self.comp_id, **self._values))
+        path.write_text(
+            SETTINGS.format(port=port, comp_id=self.comp_id, begin_string=self.begin_string, **self._values)
+        )
+        self.connect_with(path)
+
+    def connect_with(self, path):
         self._logged_on.clear()
         self._settings = quickfix.SessionSettings(str(path))
         self._store, self._log = quickfix.FileStoreFactory(self._settings), quickfix.FileLogFactory(self._settings)
@@ -82,7 +92,7 @@ class Initiator(quickfix.Application):
         message = quickfix.Message()
         message.getHeader().setField(35, msg_type)
         _fill(message, fields)
-        assert quickfix.Session.sendToTarget(message, quickfix.SessionID("FIX.4.4", self.comp_id, "PARKETT"))
+        assert quickfix.Session.sendToTarget(message, quickfix.SessionID(self.begin_string, self.comp_id, "PARKETT"))
 
     def request(self, msg_type, cl_ord_id, fields):
         self.send(msg_type, {11: cl_ord_id, 60: datetime.now(UTC).strftime("%Y%m%d-%H:%M:%S")} | fields)
@@ -104,7 +114,7 @@ class Initiator(quickfix.Application):
 
     def traffic(self):
         """Both directions, as QuickFIX logged them."""
-        log = self._folder / f"FIX.4.4-{self.comp_id}-PARKETT.messages.current.log"
+        log = self._folder / f"{self.begin_string}-{self.comp_id}-PARKETT.messages.current.log"
         return [parse(line.partition(" : ")[2]) for line in log.read_text().splitlines()]
 
     # QuickFIX's callbacks, on its own thread.
@@ -120,7 +130,9 @@ class Initiator(quickfix.Application):
 
     def toAdmin(self, message, session_id):
         if message.getHeader().getField(35) == "A":
-            message.setField(554, f"pw-{self.comp_id}")
+            settings = self._settings.get(session_id)
+            password = settings.getString("Password") if settings.has("Password") else f"pw-{self.comp_id}"
+            _fill(message, {95: len(password), 96: password} if self.begin_string == "FIX.4.2" else {554: password})
 
     def toApp(self, message, session_id):
         pass

@@ -1,9 +1,13 @@
-"""QuickFIX's FIX 4.4 acceptance scripts, over a socket, against the venue's own acceptor with an echo application."""
+"""QuickFIX's acceptance scripts, over a socket, against the venue's own acceptor with an echo application.
+
+The scripts of each version that the venue speaks are run, if their folder is there.
+"""
 
 import asyncio
 import contextlib
 import os
 import re
+from collections import Counter
 from datetime import UTC, datetime
 from functools import partial
 from pathlib import Path
@@ -12,19 +16,21 @@ import pytest
 import uvloop
 
 from engine.timetable import from_us, to_us
-from gateway.fix.dictionary import Dictionary
+from gateway.controls.access import Access
 from gateway.fix.session import Now
 from gateway.fix.validation import Validator
 from gateway.journal.records import Commit
 from gateway.journal.sqlite import SqliteJournal
+from gateway.orders.versions import dialect
 from gateway.venue.channel import Channel
 from gateway.venue.logon import Doorkeeper
 from gateway.venue.pipeline import Pipeline
 from gateway.venue.switchboard import Switchboard
-from tests.support.outside import STOCK_FIX44, outside
+from tests.support.outside import outside, stock_dictionary
 
-STOCK = Dictionary(STOCK_FIX44)
-SCRIPTS = sorted(path.name for path in Path(os.environ.get("PARKETT_EXTERNAL", "/"), "quickfix/fix44").glob("*.def"))
+FOLDERS = {"fix42": "FIX.4.2", "fix44": "FIX.4.4", "fix50sp2": "FIXT.1.1"}
+HOME = Path(os.environ.get("PARKETT_EXTERNAL", "/"), "quickfix")
+SCRIPTS = sorted(f"{folder}/{path.name}" for folder in FOLDERS for path in (HOME / folder).glob("*.def"))
 FREE_TAGS = {"9", "10", "58"}  # Text is ours, and so are the length and checksum that follow from it
 TIME_TAGS = {"52", "60", "122"}
 
@@ -32,7 +38,8 @@ TIME_TAGS = {"52", "60", "122"}
 class Echo:
     """The application that the scripts expect, and the least that the pipeline needs around it."""
 
-    def __init__(self):
+    def __init__(self, header):
+        self._header = header
         self._seen = set()
 
     def on_message(self, batch, channel, message):
@@ -41,11 +48,14 @@ class Echo:
         elif message.get(97) != "Y" or message.get(11) not in self._seen:
             self._seen.add(message.get(11))
             pairs = zip(message.tags, message.values, strict=True)
-            kept = [(tag, value) for tag, value in pairs if tag == 97 or (tag not in STOCK.header.tags and tag != 10)]
+            kept = [(tag, value) for tag, value in pairs if tag == 97 or (tag not in self._header.tags and tag != 10)]
             batch.later(partial(channel.send, batch, message.type, "".join(f"{t}={v}\x01" for t, v in kept)))
 
     def on_disconnect(self, batch, channel):
         self._seen.clear()
+
+    def catch_up(self, batch):
+        pass
 
     async def begin_turn(self, batch):
         pass
@@ -61,12 +71,13 @@ class Echo:
 
 
 class Runner:
-    def __init__(self, journal):
+    def __init__(self, journal, begin_string, comp_id):
         self.now_us = to_us(datetime(2026, 3, 4, 12, tzinfo=UTC))
-        self.echo = Echo()
+        stock = stock_dictionary(begin_string)
+        self.echo = Echo(stock.header)
         self.pipeline = Pipeline(journal, lambda: Now(self.now_us, self.now_us), 1_000_000)
-        self.channel = Channel("TW44", "ISLD", "FIX.4.4", Validator(STOCK, True), None, "logon", self.pipeline.defer)
-        self.switchboard = Switchboard(Doorkeeper("ISLD", {"TW44": self.channel}, 0), self.echo)
+        rest = (dialect(begin_string), Validator(stock, True), Access(), "logon", self.pipeline.defer)
+        self.switchboard = Switchboard(Doorkeeper("ISLD", {comp_id: Channel(comp_id, "ISLD", *rest)}, 0), self.echo)
         self.connections = {}
 
     async def play(self, script):
@@ -130,8 +141,14 @@ def comparable(text):
     return sorted((tag, "*" if tag in ours else value) for tag, value in pairs if tag not in FREE_TAGS)
 
 
-@pytest.mark.parametrize("name", SCRIPTS or ["any"])
+def client_of(folder):
+    """The CompID that the folder's scripts log on with; a few use a wrong one on purpose."""
+    text = "".join(path.read_text() for path in folder.glob("1*.def"))
+    return Counter(re.findall(r"^I.*?\x0149=(\w+)", text, re.MULTILINE)).most_common(1)[0][0]
+
+
+@pytest.mark.parametrize("name", SCRIPTS or ["fix44/any"])
 def test_script(name, tmp_path):
-    script = outside("PARKETT_EXTERNAL", "quickfix", "fix44", name).read_text()
+    path = outside("PARKETT_EXTERNAL", "quickfix", name)
     with contextlib.closing(SqliteJournal(tmp_path, sync=False)) as journal:
-        uvloop.run(Runner(journal).play(script))
+        uvloop.run(Runner(journal, FOLDERS[path.parent.name], client_of(path.parent)).play(path.read_text()))

@@ -2,11 +2,25 @@
 
 import os
 import sys
+from functools import cache
 from pathlib import Path
 
 import pytest
 
-STOCK_FIX44 = Path(sys.prefix, "share/quickfix/FIX44.xml")
+from gateway.fix.dictionary import Dictionary
+
+_STOCK_FILES = {"FIX.4.2": ["FIX42.xml"], "FIX.4.4": ["FIX44.xml"], "FIXT.1.1": ["FIXT11.xml", "FIX50SP2.xml"]}
+VERSIONS = tuple(_STOCK_FILES)
+
+
+def stock_files(begin_string):
+    return [Path(sys.prefix, "share/quickfix", name) for name in _STOCK_FILES[begin_string]]
+
+
+@cache
+def stock_dictionary(begin_string):
+    need_quickfix()
+    return Dictionary(*stock_files(begin_string))
 
 
 def need_quickfix():

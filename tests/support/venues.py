@@ -7,6 +7,7 @@ import subprocess
 import sys
 import threading
 import time
+import tomllib
 from concurrent.futures import Future
 from datetime import UTC, datetime
 from http.client import HTTPConnection
@@ -20,6 +21,7 @@ from gateway.settings.loader import load_settings
 from tests.support.wire import Wire
 
 CONFIG = (Path(__file__).parent / "venue.toml").read_text()
+BEGIN_STRINGS = {each["comp_id"]: each.get("begin_string", "FIX.4.4") for each in tomllib.loads(CONFIG)["sessions"]}
 PARKETT = str(Path(sys.executable).with_name("parkett"))
 
 
@@ -38,9 +40,11 @@ def environment(**variables):
     return {name: value for name, value in os.environ.items() if not name.startswith("PARKETT_")} | variables
 
 
-def parkett(*arguments, cwd=None, **variables):
+def parkett(*arguments, cwd=None, stdin="", **variables):
     command = [PARKETT, *map(str, arguments)]
-    return subprocess.run(command, capture_output=True, text=True, timeout=110, cwd=cwd, env=environment(**variables))
+    return subprocess.run(
+        command, input=stdin, capture_output=True, text=True, timeout=110, cwd=cwd, env=environment(**variables)
+    )
 
 
 class _Venue:
@@ -53,8 +57,9 @@ class _Venue:
     def utc_now(self):
         return datetime.now(UTC)
 
-    def connect(self, comp_id, seq=1):
-        self._wires.append(Wire(self.fix_port, comp_id, seq, self.utc_now))
+    def connect(self, comp_id, seq=1, **options):
+        options = {"begin_string": BEGIN_STRINGS.get(comp_id, "FIX.4.4")} | options
+        self._wires.append(Wire(self.fix_port, comp_id, seq, self.utc_now, **options))
         return self._wires[-1]
 
     def logon(self, comp_id, seq=1, fields=None):

@@ -23,15 +23,27 @@ def encode(pairs, begin_string="FIX.4.4"):
     return data + b"10=%03d\x01" % (sum(data) % 256)
 
 
+def group(message, first_tag):
+    """A repeating group's entries, each by tag."""
+    entries = []
+    for tag, value in message["pairs"][:-1]:
+        if int(tag) == first_tag:
+            entries.append({})
+        if entries:
+            entries[-1][int(tag)] = value.decode()
+    return entries
+
+
 def _bytes(value):
     return value if isinstance(value, bytes) else str(value).encode()
 
 
 class Wire:
-    def __init__(self, port, comp_id, seq=1, utc_now=lambda: datetime.now(UTC)):
+    def __init__(self, port, comp_id, seq=1, utc_now=lambda: datetime.now(UTC), begin_string="FIX.4.4", source=None):
         self.comp_id = comp_id
         self.seq = seq
-        self.socket = socket.create_connection(("127.0.0.1", port), timeout=20)
+        self.begin_string = begin_string
+        self.socket = socket.create_connection(("127.0.0.1", port), 20, source and (source, 0))
         self.socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         self._utc_now = utc_now
         self._parser = simplefix.FixParser()
@@ -43,13 +55,18 @@ class Wire:
         head = {35: msg_type, 34: self.seq, 49: self.comp_id, 56: "PARKETT", 52: self.timestamp()} | (header or {})
         if 34 not in (header or {}):
             self.seq += 1
-        return encode([*head.items(), *(fields.items() if isinstance(fields, dict) else fields)])
+        return encode([*head.items(), *(fields.items() if isinstance(fields, dict) else fields)], self.begin_string)
 
     def send(self, msg_type, fields=(), header=None):
         self.socket.sendall(self.build(msg_type, fields, header))
 
+    def send_logon(self, fields=None, header=None):
+        password = f"pw-{self.comp_id}"
+        own = {"FIX.4.2": {95: len(password), 96: password}, "FIXT.1.1": {554: password, 1137: 9}}
+        self.send("A", {98: 0, 108: 30} | own.get(self.begin_string, {554: password}) | (fields or {}), header)
+
     def logon(self, fields=None, header=None):
-        self.send("A", {98: 0, 108: 30, 554: f"pw-{self.comp_id}"} | (fields or {}), header)
+        self.send_logon(fields, header)
         return self.read()
 
     def order_fields(self, cl_ord_id, side, quantity, price=None, symbol="TISZA", fields=None):
@@ -68,6 +85,11 @@ class Wire:
     def mass_cancel(self, cl_ord_id, scope=7, fields=None):
         self.send("q", {11: cl_ord_id, 530: scope, 60: self.timestamp()} | (fields or {}))
 
+    def subscribe(self, request_id, symbols=("TISZA",), types="012", fields=None):
+        head = {262: request_id, 263: 1, 264: 0, 265: 1} | (fields or {})
+        kinds, instruments = [(269, each) for each in types], [(55, each) for each in symbols]
+        self.send("V", [*head.items(), (267, len(kinds)), *kinds, (146, len(instruments)), *instruments])
+
     def read(self):
         """The next message, or None once the venue has hung up."""
         while (message := self._parser.get_message()) is None:
@@ -78,7 +100,8 @@ class Wire:
             if not data:
                 return None
             self._parser.append_buffer(data)
-        assert encode([(tag.decode(), value) for tag, value in message.pairs[2:-1]]) == message.encode(raw=True)
+        body = [(tag.decode(), value) for tag, value in message.pairs[2:-1]]
+        assert encode(body, self.begin_string) == message.encode(raw=True)
         return {int(tag): value.decode() for tag, value in reversed(message.pairs)} | {"pairs": message.pairs}
 
     def replies(self):

@@ -53,7 +53,7 @@ def test_an_instrument_in_a_call(venue, red):
 def test_every_api_route_needs_the_token(venue, headers):
     paths = venue.http("GET", "/openapi.json", headers={})[1]["paths"]
     routes = [(method.upper(), path) for path in paths if path.startswith("/api") for method in paths[path]]
-    assert len(routes) == 26
+    assert len(routes) == 33
     for method, path in routes:
         path = path.format(name="TISZA", action="halt", member="RED", currency="EUR", order_id=1)
         assert venue.http(method, path, b"{", headers)[0] == 401

@@ -4,7 +4,7 @@ from gateway import resources
 from gateway.fix.codec import parse
 from gateway.fix.dictionary import Dictionary
 from gateway.fix.validation import Validator
-from tests.support.outside import STOCK_FIX44, need_quickfix
+from tests.support.outside import stock_dictionary
 from tests.support.wire import encode
 
 OURS = Dictionary(resources.FIX44_DICTIONARY)
@@ -14,8 +14,7 @@ ORDER = "11=x|55=DUNA|54=1|38=10|40=2|44=5|60=20260304-10:00:00"
 
 @pytest.fixture(scope="module")
 def stock():
-    need_quickfix()
-    return Dictionary(STOCK_FIX44)
+    return stock_dictionary("FIX.4.4")
 
 
 @pytest.fixture(params=["ours", "stock"])
@@ -76,4 +75,10 @@ def test_our_dictionary_is_a_subset_of_the_stock_one_but_for_five_later_tags(sto
     assert set(OURS.fields[35].values) == set(stock.fields[35].values)
     for msg_type, layout in OURS.messages.items():
         assert set(layout.tags) - later <= set(stock.messages[msg_type].tags)
-        assert set(layout.required) == set(stock.messages[msg_type].required)
+        may_omit = {264, 267, 146} if msg_type == "V" else set()  # to unsubscribe, the id is enough
+        assert set(layout.required) == set(stock.messages[msg_type].required) - may_omit
+
+
+def test_a_group_goes_on_past_a_tag_that_belongs_to_nothing_around_it():
+    request = f"35=V|{HEADER}|262=r|263=0|146=2|55=A|15=HUF|55=B|15=HUF|264=0"
+    assert (verdict(request), verdict(request, strict=True)) == (None, (16, 146))

@@ -48,12 +48,20 @@ EVENTS = [
     (engine.Rescheduled(DAY, ((9, Phase.CLOSED),)), [17, "2026-03-04", [[9, "closed"]]]),
 ]
 REQUEST = records.Request(
-    records.RequestKind.NEW, session="S", cl_ord_id="a", order_id=7, account="A", text="T", trader="12", spelling=(59,)
+    records.RequestKind.NEW,
+    session="S",
+    cl_ord_id="a",
+    order_id=7,
+    account="A",
+    text="T",
+    trader="12",
+    spelling=(59,),
+    route="57=D",
 )
 ENTRIES = [
     (
         records.Outcome("DUNA", 5, REQUEST, [event for event, _ in EVENTS]),
-        [1, "DUNA", 5, ["new", "S", "a", 7, "A", "T", "12", [59]], [stored for _, stored in EVENTS]],
+        [1, "DUNA", 5, ["new", "S", "a", 7, "A", "T", "12", [59], "57=D"], [stored for _, stored in EVENTS]],
     ),
     (records.Received("S", 3, [b"in"]), [2, "S", 3, [b"in"]]),
     (records.Sent("S", 4, [b"out"], True), [3, "S", 4, [b"out"], True]),
@@ -68,6 +76,7 @@ ENTRIES = [
     ),
     (records.KillSwitched(scope="member", target="RED", killed=True), [9, "member", "RED", True, "operator"]),
     (records.Listed("DUNA", {"lot_size": 1}), [11, "DUNA", {"lot_size": 1}]),
+    (records.Renumbered("S", next_in=2, next_out=3), [15, "S", 2, 3]),
     (records.Delisted("DUNA"), [12, "DUNA"]),
     (records.RateSet("EUR", Decimal("400.5")), [13, "EUR", "400.5"]),
     (records.MarketStopped(market="M", action="halt", exempt=["DUNA"]), [14, "M", "halt", ["DUNA"]]),

@@ -1,0 +1,172 @@
+"""Who gets in. Other loopback addresses stand for other machines."""
+
+import ssl
+from contextlib import suppress
+from http.client import HTTPSConnection
+
+import pytest
+import trustme
+from structlog.testing import capture_logs
+
+from gateway.errors import ParkettError
+from gateway.passwords import hash_password
+from tests.support.venues import parkett, write_config
+from tests.support.wire import BUY, pick, table
+
+RED = 'password = "pw-RED1"'
+ELSEWHERE = "127.0.0.2"
+
+
+def refusals(logs):
+    return [each["reason"] for each in logs if each["event"] == "logon_refused"]
+
+
+def test_a_hashed_password(start):
+    venue = start((RED, f'password_hash = "{hash_password("pw-RED1")}"'))
+    for _ in range(2):  # before the right one has been seen, and after
+        assert venue.connect("RED1").logon({554: "pw-RED2"})[58] == "password: Password(554) is wrong"
+        venue.logon("RED1", fields={141: "Y"}).logout()
+    assert venue.connect("RED1").logon({554: None})[58] == "password: Password(554) is missing"
+
+
+def test_secrets_from_a_variable_and_a_file(start, tmp_path, monkeypatch):
+    (tmp_path / "red.txt").write_text("pw-RED1\r\n")
+    changes = (RED, 'password = { file = "red.txt" }'), ('"test-token"', '{ env = "MY_TOKEN" }')
+    with pytest.raises(
+        ParkettError, match="the variable MY_TOKEN, which the configuration names for a secret, is not set"
+    ):
+        start(*changes)
+    monkeypatch.setenv("MY_TOKEN", "test-token")
+    venue = start(*changes)
+    venue.logon("RED1")
+    assert venue.get("sessions/RED1")["logged_on"]
+
+
+def test_an_allow_list(start):
+    venue = start((RED, f'{RED}\nallow = ["127.0.0.2/31", "2001:db8::/32"]'))
+    assert venue.connect("RED1").logon() is None
+    assert venue.get("sessions/RED1")["last_refusal"] == "address: 127.0.0.1 is not among those that the session allows"
+    assert venue.connect("RED1", source=ELSEWHERE).logon()[35] == "A"
+
+
+def test_back_off_slows_a_guesser_and_never_locks_the_client_out(venue):
+    def attempt(password, wait_s, **options):
+        """Unanswered until just before `wait_s`."""
+        wire = venue.connect("RED1", **options)
+        wire.send_logon({554: password, 141: "Y"}), venue.wait(0), venue.wait(0)
+        if wait_s:
+            venue.wait(wait_s - 0.05), venue.wait(0)
+            wire.socket.setblocking(False)
+            with pytest.raises(BlockingIOError):
+                wire.socket.recv(1)
+            wire.socket.settimeout(20), venue.wait(0.05)
+        answer = wire.read()[35]
+        wire.logout() if answer == "A" else wire.until_closed()
+        return answer
+
+    waits = [0, 0, 0, *(tenths / 10 for tenths in range(1, 21)), 2, 2]
+    assert [attempt("guess", wait_s) for wait_s in waits] == ["5"] * 25
+    assert attempt("pw-RED1", 0, source=ELSEWHERE) == "A"
+    assert (attempt("pw-RED1", 2), attempt("pw-RED1", 0)) == ("A", "A")
+
+
+def test_no_password_reaches_the_log_the_journal_or_an_answer(spawn, tmp_path):
+    venue = spawn("--config", write_config(tmp_path))
+    answers = [
+        venue.connect("RED1").logon({554: "secret-guess"}),
+        venue.connect("BLUE42").logon({95: 12, 96: "secret-guess"}),
+    ]
+    red, old = venue.logon("RED1", fields={925: "secret-new"}), venue.logon("BLUE42")
+    (
+        red.send("BE", {923: 1, 924: 3, 553: "x", 554: "pw-RED1", 925: "secret-new"}),
+        red.send("A", {98: 0, 108: 30, 554: "pw-RED1"}),
+    )
+    answers += red.until_closed() + old.logout()
+    venue.stop()
+    stored = b"".join(path.read_bytes() for path in (tmp_path / "data").iterdir())
+    assert b"553=x" in stored
+    for text in (stored.decode("latin-1"), venue.log_path.read_text(), str(answers)):
+        assert [secret for secret in ("secret-", "pw-RED1", "pw-BLUE42", "test-token") if secret in text] == []
+
+
+def test_no_session_can_see_or_touch_another_members_order(venue, red, blue):
+    red.order("a", BUY, 1, 99), red.replies()
+    theirs = {37: 1, 55: "TISZA", 54: BUY, 60: blue.timestamp()}
+    blue.send("F", {41: "a", 11: "b"} | theirs), blue.send("G", {41: "a", 11: "c", 38: 2, 40: 2, 44: 99} | theirs)
+    blue.send("H", {11: "a"} | theirs), blue.send("AF", {584: "m", 585: 7}), blue.mass_cancel("d")
+    assert table(blue.replies(), 35, 39, 44, 533) == [
+        *[("9", "8", None, None)] * 2,
+        *[("8", "8", None, None)] * 2,
+        ("r", None, None, "0"),
+    ]
+    assert (red.replies(), venue.instrument()["bids"]) == ([], [["99", 1]])
+
+
+@pytest.fixture
+def authority(tmp_path):
+    """Writes its own certificate, the venue's, and those of the clients `red` and `blue`."""
+    ca = trustme.CA()
+    ca.cert_pem.write_to_path(tmp_path / "ca.pem")
+    for name, identity in (("venue", "127.0.0.1"), ("red", "red.example"), ("blue", "blue.example")):
+        ca.issue_cert(identity).private_key_and_cert_chain_pem.write_to_path(tmp_path / f"{name}.pem")
+
+    def context(client=None):
+        made = ssl.create_default_context(cafile=tmp_path / "ca.pem")
+        if client:
+            made.load_cert_chain(tmp_path / f"{client}.pem")
+        return made
+
+    return context
+
+
+def secured(venue, comp_id, context):
+    wire = venue.connect(comp_id)
+    wire.socket = context.wrap_socket(wire.socket, server_hostname="127.0.0.1")
+    return wire
+
+
+def test_tls_on_fix(start, authority):
+    venue = start(("[fix]", '[fix]\ntls_certificate = "venue.pem"'))
+    with capture_logs() as logs:
+        plain = venue.connect("RED1")
+        plain.send_logon()
+        while plain.socket.recv(4096):
+            pass
+        red = secured(venue, "RED1", authority())
+        assert red.logon()[35] == "A"
+    assert refusals(logs) == ["tls: the other side does not speak TLS"]
+    red.socket.sendall(b"".join(red.build("D", red.order_fields(number, BUY, 1, 99)) for number in range(3000)))
+    assert (len(red.replies()), table(red.logout(), 35)) == (3000, [("5",)])
+
+
+def test_a_client_certificate_is_needed_and_can_be_tied_to_a_session(start, authority):
+    tls = '[fix]\ntls_certificate = "venue.pem"\ntls_client_ca = "ca.pem"'
+    venue = start(("[fix]", tls), (RED, f'{RED}\ncertificate_name = "red.example"'))
+    with capture_logs() as logs:
+        assert secured(venue, "RED1", authority("blue")).logon() is None
+        with suppress(ssl.SSLError, ConnectionError):  # the alert, or the close, whichever comes first
+            assert secured(venue, "RED1", authority()).logon() is None
+        assert pick(secured(venue, "RED1", authority("red")).logon(), 35) == ("A",)
+    assert refusals(logs) == [
+        "certificate: it is for blue.example, not red.example",
+        "tls: peer did not return a certificate",
+    ]
+
+
+def test_the_commands_over_tls_with_client_certificates(spawn, tmp_path, authority):
+    keys = 'tls_certificate = "venue.pem"\ntls_client_ca = "ca.pem"'
+    config = write_config(tmp_path, ("[fix]", f"[fix]\n{keys}"), ("[http]", f"[http]\n{keys}"))
+    venue = spawn("--config", config)
+    ports = {"PARKETT_FIX_PORT": str(venue.fix_port), "PARKETT_HTTP_PORT": str(venue.http_port)}
+
+    def run(line):
+        result = parkett(*line.split(), "--config", config, cwd=tmp_path, **ports)
+        return result.returncode, (result.stdout or result.stderr)[:12]
+
+    assert run("client buy TISZA 1 99 --cert red.pem") == (0, "accepted   b")
+    assert run("admin clock --cert red.pem --ca ca.pem") == (0, '{\n  "mode": ')
+    assert [run(line)[0] for line in ("admin clock", "client orders", "admin clock --cert red.pem --tls")] == [1, 1, 1]
+    connection = HTTPSConnection("127.0.0.1", venue.http_port, context=authority("blue"))
+    connection.request("GET", "/api/clock")
+    assert connection.getresponse().status == 401
+    connection.close()
