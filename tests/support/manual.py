@@ -4,6 +4,7 @@ import re
 from pathlib import Path
 
 from engine.phases import ALWAYS, RULES, Cause, Phase
+from tests.support.fix_reference import fix_reference
 from tests.support.markets import shipped
 
 DOCS = Path(__file__).parents[2] / "docs"
@@ -60,7 +61,12 @@ def pages():
     """Each page that has such parts, as it should be."""
     model = (DOCS / "market-model.md").read_text()
     model = _between_marks(_between_marks(model, "phase diagram", phase_diagram()), "phase table", phase_table())
-    return {DOCS / "market-model.md": model, DOCS / "rulebooks.md": _side_by_side((DOCS / "rulebooks.md").read_text())}
+    rulebooks = _side_by_side((DOCS / "rulebooks.md").read_text())
+    return {
+        DOCS / "market-model.md": model,
+        DOCS / "rulebooks.md": rulebooks,
+        DOCS / "fix-reference.md": fix_reference(),
+    }
 
 
 if __name__ == "__main__":

@@ -5,6 +5,7 @@ from hypothesis import strategies as st
 
 from gateway.fix.codec import Decoder, Encoder, Garbled, checksum, unpack
 from gateway.fix.timestamps import format_timestamp, parse_timestamp
+from tests.support.outside import VERSIONS
 from tests.support.wire import encode
 
 FIRST, SECOND = encode([(35, 0), (34, 1)]), encode([(35, 0), (34, 2)])
@@ -22,10 +23,10 @@ VALUES = st.binary(min_size=1, max_size=300).filter(lambda value: b"\x01" not in
 FIELDS = st.lists(st.tuples(st.sampled_from([1, 11, 44, 58, 448, 9001, 30625]), VALUES), max_size=8)
 
 
-@given(FIELDS, st.binary(min_size=1, max_size=40), st.integers(1, 50))
-def test_we_read_what_simplefix_writes(fields, data, step):
+@given(FIELDS, st.binary(min_size=1, max_size=40), st.integers(1, 50), st.sampled_from(VERSIONS))
+def test_we_read_what_simplefix_writes(fields, data, step, version):
     message = simplefix.FixMessage()
-    for tag, value in [(8, "FIX.4.4"), (35, "D"), *fields]:
+    for tag, value in [(8, version), (35, "D"), *fields]:
         message.append_pair(tag, value)
     message.append_data(354, 355, data)
     first, second = decode(message.encode() * 2, step)
@@ -34,13 +35,13 @@ def test_we_read_what_simplefix_writes(fields, data, step):
         assert pairs[3:-1] == [*fields, (354, b"%d" % len(data)), (355, data)]
 
 
-@given(FIELDS, st.integers(1, 10**9))
-def test_we_write_what_simplefix_writes(fields, seq):
+@given(FIELDS, st.integers(1, 10**9), st.sampled_from(VERSIONS))
+def test_we_write_what_simplefix_writes(fields, seq, version):
     body = "".join(f"{tag}={value.decode('latin-1')}\x01" for tag, value in fields)
     message = simplefix.FixMessage()
-    for tag, value in [(8, "FIX.4.4"), (35, "8"), (34, seq), (49, "US"), (56, "THEM"), (52, "T"), *fields]:
+    for tag, value in [(8, version), (35, "8"), (34, seq), (49, "US"), (56, "THEM"), (52, "T"), *fields]:
         message.append_pair(tag, value)
-    raw = Encoder("FIX.4.4", "US", "THEM").encode("8", seq, "T", body)
+    raw = Encoder(version, "US", "THEM").encode("8", seq, "T", body)
     assert raw == message.encode()
     assert unpack(raw) == ("8", "T", body)
 
