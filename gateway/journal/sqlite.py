@@ -15,6 +15,7 @@ from pathlib import Path
 from gateway.journal.interface import JournalError
 from gateway.journal.records import FORMAT_VERSION
 
+FILE_NAME = "journal.sqlite"
 _APPLICATION_ID = int.from_bytes(b"PRKT")
 _CHECKPOINT_BYTES = 4_000_000
 # Under steady load only the writer can finish a checkpoint and rewind the WAL. By then little is left to copy.
@@ -34,10 +35,10 @@ class SqliteJournal:
     """Owns its data directory until closed. With `sync`, an append survives a power cut; without, a process crash."""
 
     def __init__(self, directory: Path, sync: bool) -> None:
-        self._path = directory / "journal.sqlite"
+        self._path = directory / FILE_NAME
         self._unchecked_bytes = 0
         self._checkpoint: Future[None] | None = None
-        with ExitStack() as resources, self._failing_to("open"):
+        with ExitStack() as resources, failing_to("open", self._path):
             _lock(directory, resources)
             self._writer, self._reader, self._checkpointer = (self._connect(resources) for _ in range(3))
             self._prepare()
@@ -48,15 +49,15 @@ class SqliteJournal:
             self._resources = resources.pop_all()
 
     async def scan(self) -> AsyncIterator[bytes]:
-        with self._failing_to("read"):
+        with failing_to("read", self._path):
             rows = self._reader.execute("SELECT number, version, checksum, record FROM commits ORDER BY number")
             for expected, row in enumerate(rows, 1):
-                yield self._verified(expected, row)
+                yield verified(self._path, expected, row)
 
     async def read(self, number: int) -> bytes:
-        with self._failing_to("read"):
+        with failing_to("read", self._path):
             query = "SELECT number, version, checksum, record FROM commits WHERE number = ?"
-            return self._verified(number, self._reader.execute(query, (number,)).fetchone())
+            return verified(self._path, number, self._reader.execute(query, (number,)).fetchone())
 
     async def append(self, first_number: int, records: list[bytes]) -> None:
         values: list[int | bytes] = []
@@ -64,7 +65,7 @@ class SqliteJournal:
             values += (number, FORMAT_VERSION, zlib.crc32(record), record)
         # One statement is one transaction, and needs the interpreter lock back only once.
         statement = "INSERT INTO commits VALUES " + ", ".join(["(?, ?, ?, ?)"] * len(records))
-        with self._failing_to("write"):
+        with failing_to("write", self._path):
             await asyncio.get_running_loop().run_in_executor(self._write_thread, self._write, statement, values)
             self._checkpoint_after(sum(max(len(record), 4096) for record in records))
 
@@ -81,9 +82,7 @@ class SqliteJournal:
         writer = self._writer
         is_new = writer.execute("SELECT count(*) FROM sqlite_master").fetchone()[0] == 0
         if not is_new:
-            if writer.execute("PRAGMA application_id").fetchone()[0] != _APPLICATION_ID:
-                raise JournalError(f"{self._path} is not a Parkett journal")
-            self._check_version(writer.execute("PRAGMA user_version").fetchone()[0])
+            check_identity(self._path, writer)
         if writer.execute("PRAGMA journal_mode = WAL").fetchone()[0] != "wal":
             raise JournalError(f"{self._path} is on a file system that cannot hold SQLite's write-ahead log")
         if is_new:
@@ -104,25 +103,34 @@ class SqliteJournal:
     def _run_checkpoint(self) -> None:
         self._checkpointer.execute("PRAGMA wal_checkpoint(PASSIVE)").fetchall()
 
-    def _verified(self, number: int, row: tuple[int, int, int, bytes] | None) -> bytes:
-        if row is None or row[0] != number:
-            raise JournalError(f"{self._path} is damaged: commit {number} is missing")
-        _, version, checksum, record = row
-        if not isinstance(record, bytes) or zlib.crc32(record) != checksum:
-            raise JournalError(f"{self._path} is damaged: commit {number} fails its checksum")
-        self._check_version(version)
-        return record
 
-    def _check_version(self, version: int) -> None:
-        if version > FORMAT_VERSION:
-            raise JournalError(f"{self._path} has format {version}, and this Parkett reads up to {FORMAT_VERSION}")
+def check_identity(path: Path, connection: sqlite3.Connection) -> None:
+    if connection.execute("PRAGMA application_id").fetchone()[0] != _APPLICATION_ID:
+        raise JournalError(f"{path} is not a Parkett journal")
+    _check_version(path, connection.execute("PRAGMA user_version").fetchone()[0])
 
-    @contextmanager
-    def _failing_to(self, verb: str) -> Iterator[None]:
-        try:
-            yield
-        except (sqlite3.Error, OSError) as error:
-            raise JournalError(f"cannot {verb} the journal {self._path}: {error}") from error
+
+def verified(path: Path, number: int, row: tuple[int, int, int, bytes] | None) -> bytes:
+    if row is None or row[0] != number:
+        raise JournalError(f"{path} is damaged: commit {number} is missing")
+    _, version, checksum, record = row
+    if not isinstance(record, bytes) or zlib.crc32(record) != checksum:
+        raise JournalError(f"{path} is damaged: commit {number} fails its checksum")
+    _check_version(path, version)
+    return record
+
+
+@contextmanager
+def failing_to(verb: str, path: Path) -> Iterator[None]:
+    try:
+        yield
+    except (sqlite3.Error, OSError) as error:
+        raise JournalError(f"cannot {verb} the journal {path}: {error}") from error
+
+
+def _check_version(path: Path, version: int) -> None:
+    if version > FORMAT_VERSION:
+        raise JournalError(f"{path} has format {version}, and this Parkett reads up to {FORMAT_VERSION}")
 
 
 def _lock(directory: Path, resources: ExitStack) -> None:
