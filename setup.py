@@ -16,9 +16,10 @@ HOT_MODULES = {
     ),
     "gateway/fix": "codec session timestamps validation",
     "gateway/data": "statistics view",
+    "gateway/reports": "days otr ratios",
     "gateway/controls": "kill limits throttle",
-    "gateway/orders": "details directory quotes reports requests tickets values versions",
-    "gateway/venue": "batch channel feeds markets publisher quoting router switchboard trading_session",
+    "gateway/orders": "audit details directory quotes reports requests tickets values versions",
+    "gateway/venue": "batch channel feeds gate markets publisher quoting router switchboard trading_session watch",
 }
 
 

@@ -7,6 +7,7 @@ from engine.commands import (
     Action,
     Adjust,
     Amend,
+    Bust,
     Cancel,
     Enter,
     Lift,
@@ -23,6 +24,7 @@ from engine.events import (
     Activated,
     Adjusted,
     Amended,
+    Busted,
     Cancelled,
     CancelPending,
     CancelReason,
@@ -38,12 +40,13 @@ from engine.events import (
     Rescheduled,
     Traded,
     Triggered,
+    Warned,
 )
 from engine.instrument import Instrument
 from engine.orders import Capacity, OrderType, Restriction, SelfMatch, Side, Terms, TraderLimits, TrailUnit, Validity
 from engine.phases import Phase
 from engine.prices import TickTable, format_price, parse_price
-from engine.rulebook import Limit, Listing, Parameters, Rulebook
+from engine.rulebook import Limit, Listing, Parameters, PriceLimits, Rulebook
 from engine.timetable import Timetable
 
 __all__ = [
@@ -54,6 +57,8 @@ __all__ = [
     "Adjusted",
     "Amend",
     "Amended",
+    "Bust",
+    "Busted",
     "Cancel",
     "CancelPending",
     "CancelReason",
@@ -77,6 +82,7 @@ __all__ = [
     "Parameters",
     "Phase",
     "PhaseChanged",
+    "PriceLimits",
     "Quote",
     "Quoted",
     "Refused",
@@ -96,6 +102,7 @@ __all__ = [
     "TrailUnit",
     "Triggered",
     "Validity",
+    "Warned",
     "format_price",
     "parse_price",
 ]

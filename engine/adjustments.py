@@ -13,7 +13,7 @@ from engine.rulebook import MAX_QUANTITY, Limit, Parameters
 from engine.state import State
 from engine.timetable import SECOND_US
 
-_AT_ANY_TIME: Final = frozenset({"max_order_quantity", "max_order_value", "fx"})  # TR 5.1.3
+_AT_ANY_TIME: Final = frozenset({"max_order_quantity", "max_order_value", "fx", "settlement_price"})  # TR 5.1.3
 
 
 def adjust(state: State, parameters: Parameters) -> None:

@@ -137,6 +137,11 @@ def _prices(state: State, terms: Terms) -> Refused | None:
         wrong = off_tick(state, price)
         if wrong is not None:
             return wrong
+        lowest, highest = state.rulebook.min_price, state.rulebook.max_price
+        if lowest is not None and price < lowest:
+            return Refused("price", f"{format_price(price)} is below {format_price(lowest)}")
+        if highest is not None and price > highest:
+            return Refused("price", f"{format_price(price)} is above {format_price(highest)}")
     elif price:
         return Refused("price", f"a {kind} order has no price, not {format_price(price)}")
 

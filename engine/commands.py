@@ -5,7 +5,7 @@ from enum import StrEnum
 
 from msgspec import Struct
 
-from engine.events import CancelReason
+from engine.events import CancelReason, Traded
 from engine.orders import Capacity, SelfMatch, Side, Terms, TraderLimits
 from engine.phases import Phase
 from engine.rulebook import Limit, Parameters
@@ -108,6 +108,12 @@ class Skip(Command, frozen=True):
     """Leave out one of today's phases (TR 19.2)."""
 
     phase: Phase
+
+
+class Bust(Command, frozen=True):
+    """Undo a trade, which the caller vouches for (TR 5.6). Reference prices stay as they are."""
+
+    trade: Traded
 
 
 class Tick(Command, frozen=True):

@@ -64,6 +64,8 @@ class TradingDay:
         state, cause = self._state, Cause(action)
         if cause not in state.rules.leads:
             state.record(Refused("phase", f"cannot {action} {state.listing.symbol} while {state.phase}"))
+        elif cause is Cause.AUCTION and not state.rulebook.intraday_call_s:
+            state.record(Refused("phase", f"{state.listing.symbol} has no auctions"))
         elif cause is Cause.UNCROSS:
             self._uncross(cause, auction.determine_price(state), now_us)
         elif cause is Cause.AUCTION:
@@ -153,7 +155,7 @@ class TradingDay:
         if phase in AUCTIONS:
             return PhaseChanged(phase, phase, self._random_end(period_end_us), now_us)
         if phase is Phase.CONTINUOUS and state.phase is not phase and self._reopens_by_auction(cause):
-            end_us = self._random_end(now_us + rulebook.resume_call_s * SECOND_US)
+            end_us = self._random_end(now_us + max(rulebook.resume_call_s, 1) * SECOND_US)
             return PhaseChanged(Phase.INTRADAY_AUCTION, Phase.INTRADAY_AUCTION, end_us, now_us)
         if phase is Phase.TRADE_AT_CLOSE and state.phase is not phase:  # the closing auction did not trade
             phase = Phase.POST_TRADING
@@ -162,7 +164,8 @@ class TradingDay:
     def _reopens_by_auction(self, cause: Cause) -> bool:
         """After a halt (XB 19.8), and wherever continuous trading would start with a crossed book."""
         state = self._state
-        if cause is Cause.RESUME or (state.phase is Phase.PRE_TRADING and state.ends_at_us):
+        is_resuming = cause is Cause.RESUME or (state.phase is Phase.PRE_TRADING and state.ends_at_us > 0)
+        if is_resuming and state.rulebook.resume_call_s:
             return True
         if state.rules.matching is Matching.NONE:  # main-phase orders are still outside the book
             activation.prepare_book(state, Phase.CONTINUOUS, None)

@@ -8,7 +8,7 @@ from engine import activation, after_auction, amendments, checks, continuous, li
 from engine.book import Order
 from engine.commands import Amend, Enter, Quote
 from engine.day import TradingDay
-from engine.events import Accepted, Amended, CancelReason, Quoted, Refused, Triggered
+from engine.events import Accepted, Amended, CancelReason, Quoted, Refused, Triggered, Warned
 from engine.orders import IMMEDIATE, OrderType, Side, Terms, TraderLimits, Validity
 from engine.phases import Entry, Matching
 from engine.prices import format_price
@@ -36,6 +36,7 @@ class Desk:
         if refusal is not None:
             state.record(refusal)
             return
+        self._warn(command.order_id, terms.price)
         state.record(Accepted(command.order_id, command.member, terms))
         self._execute(state.orders.by_id[command.order_id], now_us)
 
@@ -56,6 +57,8 @@ class Desk:
         if refusal is not None:
             state.record(refusal)
             return
+        if terms.price != order.price:
+            self._warn(order.id, terms.price)
         state.record(Amended(order.id, terms, amendments.keeps_priority(state, order, terms)))
         self._execute(order, now_us)
 
@@ -107,6 +110,11 @@ class Desk:
             state.cancel(order, CancelReason.IOC if terms.validity is Validity.IOC else CancelReason.FOK)
         if not inside_corridors:
             self._day.interrupt(now_us)
+
+    def _warn(self, order_id: int, price: int) -> None:
+        price_limits = self._state.listing.price_limits
+        if price_limits is not None and price and (detail := limits.price_warning(self._state, price, price_limits)):
+            self._state.record(Warned(order_id, "price_warning", detail))
 
     def _refusal(
         self, member: str, terms: Terms, trader: TraderLimits | None, amended: Order | None, now_us: int

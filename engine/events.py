@@ -159,7 +159,25 @@ class Rescheduled(_Event, frozen=True, tag=17):
     starts: tuple[tuple[int, Phase], ...]
 
 
+class Busted(_Event, frozen=True, tag=18):
+    """The trade with this number is undone. An order that is still open loses it from its total; none is put back."""
+
+    number: int
+    price: int
+    quantity: int
+    buy_id: int
+    sell_id: int
+
+
+class Warned(_Event, frozen=True, tag=19):
+    """About the entry or amendment that follows, which goes ahead."""
+
+    order_id: int
+    code: str
+    detail: str
+
+
 Event: TypeAlias = (
     Accepted | Amended | Traded | Cancelled | CancelPending | Expired | Refused | PhaseChanged | DayStarted | DayEnded
-    | Triggered | Activated | Deactivated | Quoted | Adjusted | Lifted | Rescheduled
+    | Triggered | Activated | Deactivated | Quoted | Adjusted | Lifted | Rescheduled | Busted | Warned
 )  # fmt: skip

@@ -8,6 +8,7 @@ from engine.book import BookSide
 from engine.commands import (
     Adjust,
     Amend,
+    Bust,
     Cancel,
     Command,
     Enter,
@@ -22,7 +23,7 @@ from engine.commands import (
 )
 from engine.day import TradingDay
 from engine.desk import Desk
-from engine.events import CancelReason, Event, Lifted
+from engine.events import Busted, CancelReason, Event, Lifted
 from engine.orders import Side
 from engine.phases import Matching, Phase
 from engine.registry import oldest_first
@@ -99,6 +100,11 @@ class Instrument:
         return self._state.corridors.base_price
 
     @property
+    def settlement_price(self) -> int:
+        """0 until the operator has given one."""
+        return self._state.settlement_price
+
+    @property
     def trade_count(self) -> int:
         return self._state.trade_count
 
@@ -169,6 +175,9 @@ class Instrument:
             self._day.follow_schedule(now_us)
         elif type(command) is Skip:
             state.record(rescheduling.skip(state, command.phase, now_us))
+        elif type(command) is Bust:
+            trade = command.trade
+            state.record(Busted(trade.number, trade.price, trade.quantity, trade.buy_id, trade.sell_id))
         elif not isinstance(command, (Tick, Restart)):
             raise TypeError(f"{command!r} is not a command")
 

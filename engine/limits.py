@@ -6,7 +6,7 @@ from engine.corridors import Corridor
 from engine.events import Refused
 from engine.orders import Side, Terms, TraderLimits
 from engine.prices import format_price
-from engine.rulebook import Limit
+from engine.rulebook import Limit, PriceLimits
 from engine.state import State
 
 
@@ -24,6 +24,11 @@ def market_refusal(state: State, member: str, terms: Terms, now_us: int) -> Refu
         if corridors.breaks_collar(buys, terms.price, Corridor(percent)):
             return Refused("collar", _beyond(terms.price, percent, "base", corridors.base_price))
 
+    price_limits, settled = state.listing.price_limits, state.settlement_price
+    reject_pct = None if price_limits is None else price_limits.reject_pct
+    if reject_pct is not None and settled and terms.price and not Corridor(reject_pct).holds(settled, terms.price):
+        return Refused("collar", _beyond(terms.price, reject_pct, "settlement", settled))  # HX 2.3
+
     usual, currency = rulebook.max_order_value, rulebook.limit_currency
     if usual is not None and _value(state, terms, usual, currency, "") is not None:
         return _value(state, terms, _lifted(state, Limit.MAX_ORDER_VALUE, usual, member, now_us), currency, "")
@@ -39,6 +44,20 @@ def trader_refusal(state: State, terms: Terms, limits: TraderLimits, is_new_pric
         if refusal is not None:
             return refusal
     return _unreasonable(state, terms) if limits.price_reasonability and is_new_price else None
+
+
+def price_warning(state: State, price: int, limits: PriceLimits) -> str:
+    """HX 2.3 says "best bid and/or offer". We measure from the nearer, and take a price between them as sound."""
+    if limits.warn_at_or_below is not None and price <= limits.warn_at_or_below:
+        return f"{format_price(price)} is at or below {format_price(limits.warn_at_or_below)}"
+    if limits.warn_at_or_above is not None and price >= limits.warn_at_or_above:
+        return f"{format_price(price)} is at or above {format_price(limits.warn_at_or_above)}"
+    firsts = (state.book.bids.first(), state.book.asks.first())
+    best = [order.price for order in firsts if order is not None and order.price]
+    if limits.warn_pct is None or not best or min(best) <= price <= max(best):
+        return ""
+    nearer = max(best) if price > max(best) else min(best)
+    return "" if Corridor(limits.warn_pct).holds(nearer, price) else _beyond(price, limits.warn_pct, "best", nearer)
 
 
 def _unreasonable(state: State, terms: Terms) -> Refused | None:

@@ -3,6 +3,8 @@
 from collections import OrderedDict
 from datetime import date
 
+from msgspec.structs import replace
+
 from engine.book import Book, Order
 from engine.orders import HIDDEN_STOPS, OrderType, Terms
 from engine.stops import Stops
@@ -87,6 +89,11 @@ class Registry:
             side.remove(order)
             side.resize(order, left, max(left - peak + (quantity - shown) % peak, 0))  # incoming, it can use several
             self.activate(order, False)
+
+    def unfill(self, order_id: int, quantity: int) -> None:
+        order = self.by_id.get(order_id)
+        if order is not None:
+            order.terms = replace(order.terms, quantity=order.terms.quantity - quantity)
 
     def at_close(self, buys: bool) -> OrderedDict[int, Order]:
         """The orders of one side that take part in trade-at-close, oldest first."""

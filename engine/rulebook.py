@@ -49,6 +49,8 @@ class Rulebook:
     iceberg_value_above_eur: Decimal | None = None
 
     collar_pct: Decimal | None = None
+    min_price: int | None = None
+    max_price: int | None = None
     max_order_quantity: int = MAX_QUANTITY
     max_order_value: Decimal | None = None
     limit_currency: str = "HUF"
@@ -56,11 +58,11 @@ class Rulebook:
 
     auction_price: AuctionPricePolicy = "every_tick"
     random_end_s: int = 30
-    intraday_call_s: int = 180
+    intraday_call_s: int = 180  # 0: the operator cannot call an auction
     balancing_s: int = 0
     trade_at_close: bool = True
     resume_pre_trading_s: int = 0
-    resume_call_s: int = 180
+    resume_call_s: int = 180  # 0: trading resumes with no auction
 
     dynamic_corridor_pct: Decimal | None = None
     static_corridor_pct: Decimal | None = None
@@ -69,6 +71,16 @@ class Rulebook:
     extended_volatility_timeout_s: int | None = None
     extended_volatility_ends_uncrossed: bool = True
     cancel_in_freeze: FreezePolicy = "pending"
+
+
+@dataclass(frozen=True, kw_only=True)
+class PriceLimits:
+    """Of an energy future (HX 2.3). A warning does not block."""
+
+    reject_pct: Decimal | None = None  # from the last settlement price
+    warn_pct: Decimal | None = None  # from the best bid or offer
+    warn_at_or_below: int | None = None
+    warn_at_or_above: int | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -85,6 +97,8 @@ class Listing:
     currency: str = "HUF"
     nominal: Decimal | None = None
     fx: Mapping[str, Decimal] = field(default_factory=dict)
+    contract_size: int = 1  # the units that a price is for, in one of quantity
+    price_limits: PriceLimits | None = None
 
 
 class Parameters(Struct, frozen=True, kw_only=True, omit_defaults=True):
@@ -101,6 +115,7 @@ class Parameters(Struct, frozen=True, kw_only=True, omit_defaults=True):
     ticks: tuple[tuple[int, int], ...] | None = None  # a TickTable's rows
     lot_size: int | None = None
     fx: dict[str, Decimal] | None = None
+    settlement_price: int | None = None
 
 
 class Limit(StrEnum):

@@ -11,6 +11,7 @@ from engine.events import (
     Activated,
     Adjusted,
     Amended,
+    Busted,
     Cancelled,
     CancelPending,
     CancelReason,
@@ -45,6 +46,7 @@ class State:
         self.rulebook = rulebook
         self.valuation = Valuation(listing)
         self.corridors = Corridors(rulebook, listing.reference_price)
+        self.settlement_price = 0
         self.lifts: dict[tuple[Limit, str], Lifted] = {}  # by limit and member
 
         self.orders = Registry()
@@ -127,6 +129,9 @@ class State:
             self.lifts[event.limit, event.member] = event
         elif type(event) is Rescheduled:
             self.changed_days = {event.day: event.starts}
+        elif type(event) is Busted:
+            orders.unfill(event.buy_id, event.quantity)
+            orders.unfill(event.sell_id, event.quantity)
 
     def _traded(self, trade: Traded) -> None:
         orders, price = self.orders, trade.price
@@ -164,6 +169,7 @@ class State:
             fx={**listing.fx, **(parameters.fx or {})},
         )
         self.valuation = Valuation(self.listing)
+        self.settlement_price = parameters.settlement_price or self.settlement_price
         corridors = self.corridors
         corridors.draw(self.rulebook)
         corridors.base_price = parameters.base_price or corridors.base_price

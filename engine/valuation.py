@@ -14,7 +14,9 @@ class Valuation:
     def __init__(self, listing: Listing) -> None:
         self._currency = listing.currency
         self._rates = listing.fx
-        self._multiplier = Fraction(1) if listing.nominal is None else Fraction(listing.nominal) / 100
+        self._multiplier = (
+            Fraction(listing.contract_size) if listing.nominal is None else Fraction(listing.nominal) / 100
+        )
         self._converted: dict[tuple[Decimal, str], tuple[int, int]] = {}
 
     def no_rate(self, currency: str) -> Refused | None:

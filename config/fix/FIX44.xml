@@ -98,6 +98,7 @@
       <field name="ExDestination" required="N"/>
       <field name="OrderCapacity" required="N"/>
       <field name="OrderRestrictions" required="N"/>
+      <component name="OrderAttributes" required="N"/>
       <field name="Text" required="N"/>
       <field name="EncodedTextLen" required="N"/>
       <field name="EncodedText" required="N"/>
@@ -140,6 +141,7 @@
       <field name="ExDestination" required="N"/>
       <field name="OrderCapacity" required="N"/>
       <field name="OrderRestrictions" required="N"/>
+      <component name="OrderAttributes" required="N"/>
       <field name="Text" required="N"/>
       <field name="EncodedTextLen" required="N"/>
       <field name="EncodedText" required="N"/>
@@ -176,6 +178,7 @@
       <field name="ClOrdID" required="N"/>
       <field name="OrigClOrdID" required="N"/>
       <field name="ExecID" required="Y"/>
+      <field name="ExecRefID" required="N"/>
       <field name="ExecType" required="Y"/>
       <field name="OrdStatus" required="Y"/>
       <field name="OrdRejReason" required="N"/>
@@ -364,6 +367,7 @@
         <field name="QuoteCondition" required="N"/>
         <field name="TradeCondition" required="N"/>
         <field name="OpenCloseSettlFlag" required="N"/>
+        <field name="Text" required="N"/>
       </group>
     </message>
     <message name="MarketDataRequestReject" msgtype="Y" msgcat="app">
@@ -436,6 +440,64 @@
       <field name="EncodedTextLen" required="N"/>
       <field name="EncodedText" required="N"/>
     </message>
+    <message name="TradeCaptureReport" msgtype="AE" msgcat="app">
+      <field name="TradeReportID" required="Y"/>
+      <field name="TradeReportTransType" required="N"/>
+      <field name="TradeReportType" required="N"/>
+      <field name="TrdSubType" required="N"/>
+      <field name="TradeReportRefID" required="N"/>
+      <field name="ExecType" required="N"/>
+      <field name="SecondaryExecID" required="N"/>
+      <field name="PreviouslyReported" required="Y"/>
+      <component name="Instrument" required="Y"/>
+      <field name="LastQty" required="Y"/>
+      <field name="LastPx" required="Y"/>
+      <field name="TradeDate" required="Y"/>
+      <field name="TransactTime" required="Y"/>
+      <field name="SettlDate" required="N"/>
+      <group name="NoSides" required="Y">
+        <field name="Side" required="Y"/>
+        <field name="OrderID" required="Y"/>
+        <field name="ClOrdID" required="N"/>
+        <component name="Parties" required="N"/>
+        <field name="Account" required="N"/>
+        <field name="OrderCapacity" required="N"/>
+        <field name="OrderRestrictions" required="N"/>
+        <field name="Text" required="N"/>
+        <field name="TradingCapacity" required="N"/>
+        <component name="OrderAttributes" required="N"/>
+      </group>
+      <field name="CopyMsgIndicator" required="N"/>
+    </message>
+    <message name="TradeCaptureReportAck" msgtype="AR" msgcat="app">
+      <field name="TradeReportID" required="Y"/>
+      <field name="TradeReportTransType" required="N"/>
+      <field name="TradeReportType" required="N"/>
+      <field name="ExecType" required="Y"/>
+      <field name="TrdRptStatus" required="N"/>
+      <field name="TradeReportRejectReason" required="N"/>
+      <field name="SecondaryExecID" required="N"/>
+      <component name="Instrument" required="Y"/>
+      <field name="Text" required="N"/>
+    </message>
+    <!-- These two are from FIX 5.0 SP2. -->
+    <message name="PartyActionRequest" msgtype="DH" msgcat="app">
+      <field name="PartyActionRequestID" required="Y"/>
+      <field name="PartyActionType" required="Y"/>
+      <component name="Parties" required="Y"/>
+      <field name="TransactTime" required="N"/>
+      <field name="Text" required="N"/>
+    </message>
+    <message name="PartyActionReport" msgtype="DI" msgcat="app">
+      <field name="PartyActionRequestID" required="N"/>
+      <field name="PartyActionReportID" required="Y"/>
+      <field name="PartyActionType" required="Y"/>
+      <field name="PartyActionResponse" required="Y"/>
+      <field name="PartyActionRejectReason" required="N"/>
+      <component name="Parties" required="N"/>
+      <field name="TransactTime" required="N"/>
+      <field name="Text" required="N"/>
+    </message>
   </messages>
   <components>
     <component name="Instrument">
@@ -463,10 +525,17 @@
         <field name="PartyID" required="N"/>
         <field name="PartyIDSource" required="N"/>
         <field name="PartyRole" required="N"/>
+        <field name="PartyRoleQualifier" required="N"/>
         <group name="NoPartySubIDs" required="N">
           <field name="PartySubID" required="N"/>
           <field name="PartySubIDType" required="N"/>
         </group>
+      </group>
+    </component>
+    <component name="OrderAttributes">
+      <group name="NoOrderAttributes" required="N">
+        <field name="OrderAttributeType" required="N"/>
+        <field name="OrderAttributeValue" required="N"/>
       </group>
     </component>
   </components>
@@ -483,6 +552,7 @@
     <field number="16" name="EndSeqNo" type="SEQNUM"/>
     <field number="17" name="ExecID" type="STRING"/>
     <field number="18" name="ExecInst" type="MULTIPLEVALUESTRING"/>
+    <field number="19" name="ExecRefID" type="STRING"/>
     <field number="21" name="HandlInst" type="CHAR">
       <value enum="1" description="AUTOMATED"/>
       <value enum="2" description="AUTOMATED_WITH_BROKER"/>
@@ -527,15 +597,19 @@
       <value enum="g" description="SESSION_STATUS_REQUEST"/>
       <value enum="h" description="SESSION_STATUS"/>
       <value enum="B" description="NEWS"/>
+      <value enum="AE" description="TRADE_REPORT"/>
+      <value enum="AR" description="TRADE_REPORT_ACKNOWLEDGEMENT"/>
+      <value enum="DH" description="PARTY_ACTION_REQUEST"/>
+      <value enum="DI" description="PARTY_ACTION_REPORT"/>
       <!-- The rest of FIX 4.4. These get a BusinessMessageReject; a type not listed gets a Reject. -->
       <value enum="6"/><value enum="7"/><value enum="C"/><value enum="E"/><value enum="J"/><value enum="K"/>
       <value enum="L"/><value enum="M"/><value enum="N"/><value enum="P"/><value enum="Q"/><value enum="R"/>
       <value enum="T"/><value enum="a"/><value enum="c"/><value enum="d"/><value enum="k"/><value enum="l"/>
       <value enum="m"/><value enum="n"/><value enum="o"/><value enum="p"/><value enum="s"/><value enum="t"/>
       <value enum="u"/><value enum="v"/><value enum="w"/><value enum="z"/><value enum="AA"/><value enum="AB"/>
-      <value enum="AC"/><value enum="AD"/><value enum="AE"/><value enum="AG"/><value enum="AH"/><value enum="AJ"/>
+      <value enum="AC"/><value enum="AD"/><value enum="AG"/><value enum="AH"/><value enum="AJ"/>
       <value enum="AK"/><value enum="AL"/><value enum="AM"/><value enum="AN"/><value enum="AO"/><value enum="AP"/>
-      <value enum="AQ"/><value enum="AR"/><value enum="AS"/><value enum="AT"/><value enum="AU"/><value enum="AV"/>
+      <value enum="AQ"/><value enum="AS"/><value enum="AT"/><value enum="AU"/><value enum="AV"/>
       <value enum="AW"/><value enum="AX"/><value enum="AY"/><value enum="AZ"/><value enum="BA"/><value enum="BB"/>
       <value enum="BC"/><value enum="BD"/><value enum="BE"/><value enum="BF"/><value enum="BG"/><value enum="BH"/>
     </field>
@@ -613,6 +687,8 @@
     </field>
     <field number="60" name="TransactTime" type="UTCTIMESTAMP"/>
     <field number="62" name="ValidUntilTime" type="UTCTIMESTAMP"/>
+    <field number="64" name="SettlDate" type="LOCALMKTDATE"/>
+    <field number="75" name="TradeDate" type="LOCALMKTDATE"/>
     <field number="95" name="RawDataLength" type="LENGTH"/>
     <field number="96" name="RawData" type="DATA"/>
     <field number="97" name="PossResend" type="BOOLEAN"/>
@@ -668,6 +744,7 @@
       <value enum="C" description="EXPIRED"/>
       <value enum="D" description="TRIGGERED"/>
       <value enum="F" description="TRADE"/>
+      <value enum="H" description="BUST"/>
       <value enum="I" description="STATUS"/>
     </field>
     <field number="151" name="LeavesQty" type="QTY"/>
@@ -811,6 +888,7 @@
     <field number="452" name="PartyRole" type="INT"/>
     <field number="453" name="NoPartyIDs" type="NUMINGROUP"/>
     <field number="464" name="TestMessageIndicator" type="BOOLEAN"/>
+    <field number="487" name="TradeReportTransType" type="INT"/>
     <field number="523" name="PartySubID" type="STRING"/>
     <field number="527" name="SecondaryExecID" type="STRING"/>
     <field number="528" name="OrderCapacity" type="CHAR"/>
@@ -835,6 +913,7 @@
     </field>
     <field number="533" name="TotalAffectedOrders" type="INT"/>
     <field number="537" name="QuoteType" type="INT"/>
+    <field number="552" name="NoSides" type="NUMINGROUP"/>
     <field number="553" name="Username" type="STRING"/>
     <field number="554" name="Password" type="STRING"/>
     <field number="559" name="SecurityListRequestType" type="INT"/>
@@ -848,6 +927,9 @@
       <value enum="1" description="UNKNOWN_MARKET"/>
       <value enum="99" description="OTHER"/>
     </field>
+    <field number="570" name="PreviouslyReported" type="BOOLEAN"/>
+    <field number="571" name="TradeReportID" type="STRING"/>
+    <field number="572" name="TradeReportRefID" type="STRING"/>
     <field number="584" name="MassStatusReqID" type="STRING"/>
     <field number="585" name="MassStatusReqType" type="INT">
       <value enum="1" description="ONE_INSTRUMENT"/>
@@ -865,23 +947,63 @@
     <field number="629" name="HopSendingTime" type="UTCTIMESTAMP"/>
     <field number="630" name="HopRefID" type="SEQNUM"/>
     <field number="636" name="WorkingIndicator" type="BOOLEAN"/>
+    <field number="751" name="TradeReportRejectReason" type="INT">
+      <value enum="2" description="UNKNOWN_INSTRUMENT"/>
+      <value enum="3" description="NOT_AUTHORISED"/>
+      <value enum="99" description="OTHER"/>
+    </field>
     <field number="789" name="NextExpectedMsgSeqNum" type="SEQNUM"/>
     <field number="790" name="OrdStatusReqID" type="STRING"/>
     <field number="797" name="CopyMsgIndicator" type="BOOLEAN"/>
     <field number="802" name="NoPartySubIDs" type="NUMINGROUP"/>
     <field number="803" name="PartySubIDType" type="INT"/>
+    <field number="829" name="TrdSubType" type="INT"/>
     <field number="836" name="PegOffsetType" type="INT"/>
     <field number="839" name="PeggedPrice" type="PRICE"/>
     <field number="851" name="LastLiquidityInd" type="INT">
       <value enum="1" description="ADDED"/>
       <value enum="2" description="REMOVED"/>
     </field>
+    <field number="856" name="TradeReportType" type="INT">
+      <value enum="0" description="SUBMIT"/>
+      <value enum="1" description="ALLEGED"/>
+      <value enum="2" description="ACCEPT"/>
+      <value enum="3" description="DECLINE"/>
+      <value enum="4" description="ADDENDUM"/>
+      <value enum="5" description="NO_WAS"/>
+      <value enum="6" description="CANCEL"/>
+      <value enum="7" description="BUST"/>
+    </field>
     <field number="893" name="LastFragment" type="BOOLEAN"/>
     <field number="911" name="TotNumReports" type="INT"/>
     <field number="912" name="LastRptRequested" type="BOOLEAN"/>
+    <field number="939" name="TrdRptStatus" type="INT">
+      <value enum="0" description="ACCEPTED"/>
+      <value enum="1" description="REJECTED"/>
+    </field>
     <field number="1138" name="DisplayQty" type="QTY"/>
     <field number="1815" name="TradingCapacity" type="INT"/>
+    <field number="2328" name="PartyActionRequestID" type="STRING"/>
+    <field number="2329" name="PartyActionType" type="INT">
+      <value enum="0" description="SUSPEND"/>
+      <value enum="1" description="HALT_TRADING"/>
+      <value enum="2" description="REINSTATE"/>
+    </field>
+    <field number="2331" name="PartyActionReportID" type="STRING"/>
+    <field number="2332" name="PartyActionResponse" type="INT">
+      <value enum="1" description="COMPLETED"/>
+      <value enum="2" description="REJECTED"/>
+    </field>
+    <field number="2333" name="PartyActionRejectReason" type="INT">
+      <value enum="0" description="INVALID_PARTY"/>
+      <value enum="98" description="NOT_AUTHORISED"/>
+      <value enum="99" description="OTHER"/>
+    </field>
     <field number="2362" name="SelfMatchPreventionID" type="STRING"/>
+    <field number="2376" name="PartyRoleQualifier" type="INT"/>
+    <field number="2593" name="NoOrderAttributes" type="NUMINGROUP"/>
+    <field number="2594" name="OrderAttributeType" type="INT"/>
+    <field number="2595" name="OrderAttributeValue" type="STRING"/>
     <field number="2964" name="SelfMatchPreventionInstruction" type="INT"/>
     <field number="30625" name="TradeAtCloseOptIn" type="BOOLEAN"/>
   </fields>

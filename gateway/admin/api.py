@@ -13,6 +13,7 @@ from starlette.types import ASGIApp, Receive, Scope, Send
 
 from gateway.admin.operator import OperatorError
 from gateway.admin.routes import add_routes
+from gateway.tables import TableError
 from gateway.venue.pipeline import StoppingError
 from gateway.venue.venue import Venue
 
@@ -25,7 +26,7 @@ def create_app(venue: Venue, token: str) -> FastAPI:
     api = APIRouter(prefix="/api", dependencies=[Depends(HTTPBearer(auto_error=False))])
     add_routes(api, venue)
     app.include_router(api)
-    for kind in (OperatorError, StoppingError, RequestValidationError, HTTPException):
+    for kind in (OperatorError, TableError, StoppingError, RequestValidationError, HTTPException):
         app.add_exception_handler(kind, _explain)
 
     @app.get("/healthz")
@@ -66,6 +67,8 @@ class _Gate:
 async def _explain(request: Request, error: Exception) -> JSONResponse:
     if isinstance(error, OperatorError):
         return _error(404 if error.code.startswith("unknown_") else 409, error.code, error.detail)
+    if isinstance(error, TableError):
+        return _error(422, "invalid_file", str(error))
     if isinstance(error, RequestValidationError):
         first = error.errors()[0]
         problem = first["msg"].removeprefix("Value error, ")

@@ -1,19 +1,21 @@
 """What the operator's routes take, and the engine's command for each."""
 
 from decimal import Decimal
-from typing import Annotated, Self
+from typing import Annotated, Any, Literal, Self
 
 from msgspec.structs import replace
-from pydantic import AfterValidator, ConfigDict, Field, model_validator
+from pydantic import AfterValidator, ConfigDict, Field, SecretStr, field_validator, model_validator
 
 from engine.commands import Adjust, Lift, MoveClose, Skip
 from engine.orders import OrderType
 from engine.phases import Phase
 from engine.rulebook import Limit, Parameters
+from gateway.passwords import PasswordHash, hash_password
 from gateway.settings.fields import Positive, Price, Quantity, Table, scaled
 from gateway.settings.instruments import build_ticks
-from gateway.settings.rulebook import Band, RulebookSettings
-from gateway.settings.venue import InstrumentSettings
+from gateway.settings.rulebook import Band, Count, Day, RulebookSettings
+from gateway.settings.venue import InstrumentSettings, MemberSettings, SessionSettings, TraderSettings
+from gateway.venue.busts import Ground
 
 _DAY_S = 86_400
 
@@ -22,11 +24,100 @@ class Reasoned(Table):
     model_config = ConfigDict(defer_build=False)
 
     reason: Annotated[str, Field(max_length=1000)] | None = None
+    who: Annotated[str, Field(min_length=1, max_length=100)] | None = None
 
     def details(self) -> str:
-        """For the journal."""
-        given = self.model_dump(mode="json", exclude={"reason"}, exclude_none=True)
+        """For the journal. A secret is masked."""
+        given = self.model_dump(mode="json", exclude={"reason", "who"}, exclude_none=True, exclude_unset=True)
         return " ".join(f"{key}={value}" for key, value in given.items())
+
+
+NO_REASON = Reasoned()
+
+
+class Newcomer(Reasoned):
+    def settings(self) -> dict[str, Any]:
+        """As the configuration would have them."""
+        return self.model_dump(mode="json", exclude={"reason", "who"}, exclude_none=True, exclude_unset=True)
+
+
+class NewMember(MemberSettings, Newcomer):
+    model_config = ConfigDict(defer_build=False)
+
+    cleared_by: str | None = None
+
+
+class NewTrader(TraderSettings, Newcomer):
+    model_config = ConfigDict(defer_build=False)
+
+
+class NewSession(SessionSettings, Newcomer):
+    model_config = ConfigDict(defer_build=False)
+
+    @field_validator("password", "password_hash", mode="before")
+    @classmethod
+    def _given_outright(cls, value: object) -> object:
+        if isinstance(value, dict):
+            raise ValueError("must be a string; only the configuration can name a file or a variable")
+        return value
+
+    @field_validator("password_hash")
+    @classmethod
+    def _sound_hash(cls, value: SecretStr | None) -> SecretStr | None:
+        if value is not None:
+            PasswordHash(value.get_secret_value())
+        return value
+
+    def settings(self) -> dict[str, Any]:
+        """Slow, since it hashes the password."""
+        settings = {key: value for key, value in super().settings().items() if key != "password"}
+        if self.password is not None:
+            settings["password_hash"] = hash_password(self.password.get_secret_value())
+        elif self.password_hash is not None:
+            settings["password_hash"] = self.password_hash.get_secret_value()
+        return settings
+
+
+class Suspension(Reasoned):
+    reason: Annotated[str, Field(min_length=1, max_length=1000)]
+    last_day: Day | None = None
+
+
+class RequestRate(Reasoned):
+    orders_per_second: Count
+
+
+class MarketRates(Reasoned):
+    orders_per_second: Count | None = None
+    member_orders_per_second: Count | None = None
+
+    @model_validator(mode="after")
+    def _one_at_least(self) -> Self:
+        if self.orders_per_second is None and self.member_orders_per_second is None:
+            raise ValueError("give orders_per_second, member_orders_per_second or both")
+        return self
+
+
+class BustRequest(Reasoned):
+    member: str
+
+
+class Bust(Reasoned):
+    ground: Ground
+
+
+class Negotiation(Reasoned):
+    allowed: bool
+
+
+class Upload(Reasoned):
+    """All but `name` settle what a file leaves ambiguous."""
+
+    name: Annotated[str, Field(max_length=200)] = "the file"
+    encoding: Annotated[str, Field(max_length=40)] | None = None
+    decimal: Literal[".", ","] | None = None
+    dates: Literal["dmy", "mdy"] | None = None
+    sheet: Annotated[str, Field(max_length=100)] | None = None
 
 
 class Advance(Reasoned):
@@ -76,7 +167,8 @@ class MarketAdjustment(Reasoned):
     order_types: frozenset[OrderType] | None = None
 
     def parameters(self) -> Parameters:
-        return Parameters(**{key: getattr(self, key) for key in MarketAdjustment.model_fields if key != "reason"})
+        keys = MarketAdjustment.model_fields.keys() - Reasoned.model_fields.keys()
+        return Parameters(**{key: getattr(self, key) for key in keys})
 
 
 class InstrumentAdjustment(MarketAdjustment):

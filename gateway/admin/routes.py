@@ -11,20 +11,22 @@ from pydantic import AwareDatetime
 from engine.commands import Action, Adjust, Command, Operate
 from engine.timetable import to_us
 from gateway.admin import bodies
-from gateway.admin.bodies import Reasoned
+from gateway.admin.bodies import NO_REASON, Reasoned
+from gateway.admin.member_routes import add_member_routes
 from gateway.admin.operator import Operator
 from gateway.admin.sessions import SessionDesk
 from gateway.admin.supervision import Supervisor
+from gateway.admin.trades import add_trade_routes
+from gateway.admin.uploads import add_upload_route
 from gateway.admin.views import (
     ClockView,
     Delisting,
     InstrumentSummary,
     InstrumentView,
-    KillResult,
     MarketView,
-    MemberView,
     NewsSent,
     OrderCancelled,
+    OtrView,
     SessionView,
 )
 from gateway.settings.fields import Currency
@@ -32,16 +34,18 @@ from gateway.venue.batch import Batch
 from gateway.venue.traffic import fix_log
 from gateway.venue.venue import Venue
 
-_NO_REASON = Reasoned()
-
 
 def add_routes(api: APIRouter, venue: Venue) -> None:
+    """A route that ends in a parameter takes whatever the earlier ones have not, so the order counts."""
     supervisor = Supervisor(venue)
     _add_listings(api, venue, supervisor)
+    _add_sessions(api, venue)
+    add_member_routes(api, venue)
+    add_trade_routes(api, venue)
     _add_actions(api, venue, "instrument", supervisor.on_instrument, InstrumentView)
     _add_actions(api, venue, "market", supervisor.on_market, MarketView)
-    _add_clock_and_members(api, venue)
-    _add_sessions(api, venue)
+    _add_clock_and_orders(api, venue)
+    add_upload_route(api, venue)
 
 
 def _add_listings(api: APIRouter, venue: Venue, supervisor: Supervisor) -> None:
@@ -61,7 +65,7 @@ def _add_listings(api: APIRouter, venue: Venue, supervisor: Supervisor) -> None:
         return await perform(partial(supervisor.instrument, name))
 
     @api.post("/instruments/{name}/delist")
-    async def delist(name: str, body: Reasoned = _NO_REASON) -> Delisting:
+    async def delist(name: str, body: Reasoned = NO_REASON) -> Delisting:
         """Cancel the instrument's orders, and take it off the venue."""
         return await perform(partial(supervisor.delist, name, body))
 
@@ -125,11 +129,11 @@ def _add_actions(
         return await run(name, "skip", body.command(), body)
 
     @post("{action}")
-    async def operate(name: str, action: Action, body: Reasoned = _NO_REASON) -> Any:
+    async def operate(name: str, action: Action, body: Reasoned = NO_REASON) -> Any:
         return await run(name, action, Operate(action), body)
 
 
-def _add_clock_and_members(api: APIRouter, venue: Venue) -> None:
+def _add_clock_and_orders(api: APIRouter, venue: Venue) -> None:
     operator, perform = Operator(venue), venue.pipeline.perform
 
     @api.get("/clock")
@@ -141,21 +145,13 @@ def _add_clock_and_members(api: APIRouter, venue: Venue) -> None:
         """Move a manual clock on, running every timer on the way, in order."""
         return await perform(partial(operator.advance, body))
 
-    @api.get("/members/{member}")
-    async def show_member(member: str) -> MemberView:
-        return await perform(partial(operator.member, member))
-
-    @api.post("/members/{member}/kill")
-    async def kill(member: str, body: Reasoned = _NO_REASON) -> KillResult:
-        """Cancel the member's orders and quotes in every instrument, and block new ones."""
-        return await perform(partial(operator.switch_kill, member, True, body))
-
-    @api.post("/members/{member}/release")
-    async def release(member: str, body: Reasoned = _NO_REASON) -> KillResult:
-        return await perform(partial(operator.switch_kill, member, False, body))
+    @api.get("/reports/otr")
+    async def show_otr() -> list[OtrView]:
+        """Today's order-to-trade ratios so far."""
+        return await perform(operator.otr)
 
     @api.post("/orders/{order_id}/cancel")
-    async def cancel_order(order_id: int, body: Reasoned = _NO_REASON) -> OrderCancelled:
+    async def cancel_order(order_id: int, body: Reasoned = NO_REASON) -> OrderCancelled:
         """Cancel one order, by its OrderID(37), in any phase."""
         return await perform(partial(operator.cancel, order_id, body))
 
@@ -177,13 +173,13 @@ def _add_sessions(api: APIRouter, venue: Venue) -> None:
         return await perform(partial(desk.renumber, name, body))
 
     @api.post("/sessions/{name}/reset")
-    async def reset_sequence(name: str, body: Reasoned = _NO_REASON) -> SessionView:
+    async def reset_sequence(name: str, body: Reasoned = NO_REASON) -> SessionView:
         """Set both to 1."""
-        numbers = bodies.SequenceNumbers(next_in=1, next_out=1, reason=body.reason)
+        numbers = bodies.SequenceNumbers(next_in=1, next_out=1, reason=body.reason, who=body.who)
         return await perform(partial(desk.renumber, name, numbers))
 
     @api.post("/sessions/{name}/logout")
-    async def log_out(name: str, body: Reasoned = _NO_REASON) -> SessionView:
+    async def log_out(name: str, body: Reasoned = NO_REASON) -> SessionView:
         return await perform(partial(desk.log_out, name, body))
 
     @api.get("/sessions/{name}/log", response_class=StreamingResponse)

@@ -19,7 +19,7 @@ class SessionDesk:
 
     async def session(self, comp_id: str, batch: Batch) -> SessionView:
         channel = self._find(comp_id)
-        settings = self._venue.sessions[comp_id]
+        settings, trading = self._venue.roster.sessions[comp_id], self._venue.roster.trading.get(comp_id)
         return SessionView(
             comp_id=comp_id,
             member=settings.member or None,
@@ -29,6 +29,8 @@ class SessionDesk:
             next_in=channel.next_in,
             next_out=channel.next_out,
             last_refusal=channel.last_refusal or None,
+            orders_per_second=None if trading is None else trading.throttle.per_second,
+            queued=0 if trading is None else len(trading.queue),
         )
 
     async def renumber(self, comp_id: str, body: SequenceNumbers, batch: Batch) -> SessionView:
@@ -54,7 +56,9 @@ class SessionDesk:
     async def send_news(self, body: News, batch: Batch) -> NewsSent:
         venue = self._venue
         record(venue, batch, "news", "", body)
-        vendors = [venue.channels[comp_id] for comp_id, each in venue.sessions.items() if each.role == "market_data"]
+        vendors = [
+            venue.channels[comp_id] for comp_id, each in venue.roster.sessions.items() if each.role == "market_data"
+        ]
         readers = [each for each in dict.fromkeys([*vendors, *venue.subscriptions.subscribers()]) if each.logged_on]
         for channel in readers:
             channel.send(batch, "B", messages.news(body.headline, body.text, format_timestamp(venue.markets.now_us)))

@@ -1,15 +1,15 @@
 """The operator's actions on instruments and on whole markets."""
 
 from engine.commands import Action, Adjust, Command, Lift
-from engine.events import CancelReason, Refused
+from engine.events import Refused
 from engine.instrument import Instrument
 from engine.phases import STOPPED, Phase
 from engine.rulebook import Parameters
 from gateway.admin import views
 from gateway.admin.bodies import InstrumentAdjustment, NewListing, Rate, Reasoned
-from gateway.admin.operator import OperatorError, cancel_tickets, check_member, record
+from gateway.admin.operator import OperatorError, check_member, record
 from gateway.admin.views import Delisting, InstrumentSummary, InstrumentView, MarketView
-from gateway.journal.records import Delisted, Listed, MarketStopped, RateSet
+from gateway.journal.records import MarketStopped, RateSet
 from gateway.venue.batch import Batch
 from gateway.venue.venue import Venue
 
@@ -29,24 +29,17 @@ class Supervisor:
 
     async def add(self, body: NewListing, batch: Batch) -> InstrumentView:
         try:
-            settings = self._listings.admit(body).model_dump(mode="json", exclude={"reason"}, exclude_none=True)
+            instrument = self._listings.admit(body)
         except ValueError as error:
             raise OperatorError("listing", str(error)) from None
         record(self._venue, batch, "list", body.symbol, body)
-        self._listings.record(batch, Listed(body.symbol, settings))
-        self._listings.start(batch, body.symbol)
-        await self._venue.settle(batch)
+        await self._venue.add_listings(batch, [instrument])
         return await self.instrument(body.symbol, batch)
 
     async def delist(self, symbol: str, body: Reasoned, batch: Batch) -> Delisting:
         self._find(symbol)
         record(self._venue, batch, "delist", symbol, body)
-        tickets = [each for each in self._venue.tickets.by_id.values() if each.is_live and each.symbol == symbol]
-        cancelled = await cancel_tickets(self._venue, batch, tickets, CancelReason.DELISTING)  # TR 12i
-        self._venue.feeds.withdraw(batch, symbol)
-        self._venue.subscriptions.forget(symbol)
-        self._listings.record(batch, Delisted(symbol))
-        return Delisting(symbol=symbol, cancelled_orders=len(cancelled))
+        return Delisting(symbol=symbol, cancelled_orders=await self._venue.delist(batch, symbol))
 
     async def adjust(self, symbol: str, body: InstrumentAdjustment, batch: Batch) -> InstrumentView:
         self._find(symbol)

@@ -1,6 +1,6 @@
 """What the operator's routes answer. Prices are strings."""
 
-from datetime import datetime
+from datetime import date, datetime
 from decimal import Decimal
 
 from pydantic import BaseModel
@@ -24,6 +24,7 @@ class InstrumentSummary(BaseModel):
     reference_price: str
     static_reference_price: str
     base_price: str
+    settlement_price: str | None
     indicative_price: str | None
     indicative_volume: int | None
     indicative_surplus: int | None
@@ -36,6 +37,9 @@ class ParametersView(BaseModel):
     tick_size: str
     lot_size: int
     nominal: str | None
+    contract_size: int
+    delivery_start: date | None
+    delivery_end: date | None
     large_in_scale: str | None
     dynamic_corridor_pct: str | None
     static_corridor_pct: str | None
@@ -101,6 +105,8 @@ class SessionView(BaseModel):
     next_in: int
     next_out: int
     last_refusal: str | None
+    orders_per_second: int | None
+    queued: int
 
 
 class NewsSent(BaseModel):
@@ -112,14 +118,110 @@ class ClockView(BaseModel):
     now: str
 
 
+class KillView(BaseModel):
+    """`by` has `operator`, or a member's id after `@`."""
+
+    scope: str
+    id: str
+    by: list[str]
+
+
+class SuspensionView(BaseModel):
+    trader: str | None
+    reason: str
+    last_day: date | None
+
+
 class MemberView(BaseModel):
+    """`killed` is about the member as a whole."""
+
     id: str
     killed: bool
     open_orders: int
+    market_maker: bool
+    lei: str | None
+    clears: list[str]
+    orders_per_second: int
+    traders: list[str]
+    sessions: list[str]
+    kills: list[KillView]
+    suspensions: list[SuspensionView]
 
 
-class KillResult(MemberView):
+class KillResult(BaseModel):
+    id: str
+    killed: bool
+    open_orders: int
     cancelled_orders: int
+
+
+class Removal(BaseModel):
+    id: str
+    cancelled_orders: int
+
+
+class MarketRatesView(BaseModel):
+    market: str
+    orders_per_second: int
+    member_orders_per_second: int
+
+
+class UnmappedCode(BaseModel):
+    member: str
+    short_code: str
+    roles: list[str]
+
+
+class BustView(BaseModel):
+    """`review` says how far out the price is."""
+
+    trade_id: str
+    price: str
+    quantity: int
+    buyer: str
+    seller: str
+    requested_by: str
+    requested_at: str
+    reason: str
+    review: str | None
+    status: str
+    ground: str | None
+
+
+class ProposalView(BaseModel):
+    trade_id: str
+    symbol: str
+    member: str
+    side: Side
+    counterparty: str
+    price: str
+    quantity: int
+
+
+class NegotiationView(BaseModel):
+    symbol: str
+    allowed: bool
+
+
+class Uploaded(BaseModel):
+    kind: str
+    rows: int
+
+
+class OtrView(BaseModel):
+    day: date
+    member: str
+    symbol: str
+    market: str
+    orders: int
+    executed: int
+    order_volume: int
+    traded_volume: int
+    otr_count: float | None
+    otr_volume: float | None
+    max_count: int | None
+    max_volume: int | None
+    breach: bool
 
 
 def summary(instrument: Instrument, settings: InstrumentSettings) -> InstrumentSummary:
@@ -132,6 +234,7 @@ def summary(instrument: Instrument, settings: InstrumentSettings) -> InstrumentS
         reference_price=format_price(instrument.reference_price),
         static_reference_price=format_price(instrument.static_reference_price),
         base_price=format_price(instrument.base_price),
+        settlement_price=format_price(instrument.settlement_price) if instrument.settlement_price else None,
         indicative_price=None if indicative is None else format_price(indicative.price),
         indicative_volume=None if indicative is None else indicative.volume,
         indicative_surplus=None if indicative is None else indicative.surplus,
@@ -156,6 +259,9 @@ def view(instrument: Instrument, settings: InstrumentSettings, now_us: int) -> I
             tick_size=format_price(listing.ticks.tick_at(instrument.reference_price)),
             lot_size=listing.lot_size,
             nominal=_plain(listing.nominal),
+            contract_size=listing.contract_size,
+            delivery_start=settings.delivery_start,
+            delivery_end=settings.delivery_end,
             large_in_scale=_plain(settings.large_in_scale),
             dynamic_corridor_pct=_plain(rulebook.dynamic_corridor_pct),
             static_corridor_pct=_plain(rulebook.static_corridor_pct),

@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Callable
 from datetime import UTC, datetime
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -10,16 +11,15 @@ import typer
 from engine.commands import Action
 from engine.phases import Phase
 from engine.rulebook import Limit
-from gateway.cli.http import HttpOptions
+from gateway.cli import members, trades
+from gateway.cli.http import HttpOptions, Reason, Settings, pairs
 from gateway.cli.options import with_shared_options
 from gateway.errors import ParkettError, printable
 
 app = typer.Typer(no_args_is_help=True, help="Operate a running venue, over HTTP.")
 
-Reason = Annotated[str | None, typer.Option(help="Why; it goes into the journal.")]
 Target = Annotated[str, typer.Argument(metavar="SYMBOL", help="An instrument; with --market, a market.")]
 WholeMarket = Annotated[bool, typer.Option("--market", help="Act on every instrument of the market so named.")]
-Settings = Annotated[list[str], typer.Argument(metavar="KEY=VALUE...")]
 
 _ACTIONS = {
     Action.HALT: "Halt an instrument for a technical reason.",
@@ -68,7 +68,7 @@ def markets(options: HttpOptions) -> None:
 @with_shared_options
 def add(options: HttpOptions, symbol: str, settings: Settings, reason: Reason = None) -> None:
     """List a new instrument, with the configuration's keys: market=MAIN reference_price=1000 liquidity_band=3"""
-    options.call("instruments", body=_pairs(settings) | {"symbol": symbol, "reason": reason})
+    options.call("instruments", body=pairs(settings) | {"symbol": symbol, "reason": reason})
 
 
 @app.command()
@@ -84,7 +84,7 @@ def adjust(
     options: HttpOptions, target: Target, settings: Settings, market: WholeMarket = False, reason: Reason = None
 ) -> None:
     """Change prices or parameters: reference_price=500 dynamic_corridor_pct=5 order_types=limit,market"""
-    body = _pairs(settings) | {"reason": reason}
+    body = pairs(settings) | {"reason": reason}
     options.call("markets" if market else "instruments", target, "adjust", body=body)
 
 
@@ -153,23 +153,30 @@ def cancel(options: HttpOptions, order_id: int, reason: Reason = None) -> None:
 
 @app.command()
 @with_shared_options
-def member(options: HttpOptions, member: str) -> None:
-    """Show whether a member is killed, and how many orders it has open."""
-    options.call("members", member)
+def upload(
+    options: HttpOptions,
+    kind: Annotated[str, typer.Argument(help="instruments, members, long-codes, settlement-prices or positions.")],
+    file: Path,
+    decimal: Annotated[str | None, typer.Option(help="The decimal mark: . or ,")] = None,
+    dates: Annotated[str | None, typer.Option(help="The order in a date: dmy or mdy.")] = None,
+    encoding: Annotated[str | None, typer.Option(help="Of a CSV file, as cp1252.")] = None,
+    sheet: Annotated[str | None, typer.Option(help="Of a workbook.")] = None,
+    reason: Reason = None,
+) -> None:
+    """Apply a CSV or xlsx file, whole or not at all."""
+    try:
+        data = file.read_bytes()
+    except OSError as error:
+        raise ParkettError(f"{file}: {error.strerror}") from None
+    query = {"decimal": decimal, "dates": dates, "encoding": encoding, "sheet": sheet, "reason": reason}
+    options.call("uploads", kind, body=data, query=query | {"name": file.name[:200], "who": options.operator})
 
 
 @app.command()
 @with_shared_options
-def kill(options: HttpOptions, member: str, reason: Reason = None) -> None:
-    """Cancel all of a member's orders, and block new ones."""
-    options.call("members", member, "kill", body={"reason": reason})
-
-
-@app.command()
-@with_shared_options
-def release(options: HttpOptions, member: str, reason: Reason = None) -> None:
-    """Let a killed member enter orders again."""
-    options.call("members", member, "release", body={"reason": reason})
+def otr(options: HttpOptions) -> None:
+    """Show today's order-to-trade ratios so far."""
+    options.call("reports", "otr")
 
 
 @app.command()
@@ -240,11 +247,5 @@ def news(options: HttpOptions, headline: str, text: Annotated[str, typer.Argumen
     options.call("news", body={"headline": headline, "text": text})
 
 
-def _pairs(settings: list[str]) -> dict[str, object]:
-    found: dict[str, object] = {}
-    for setting in settings:
-        key, equals, value = setting.partition("=")
-        if not equals or key in found:
-            raise ParkettError(f"{key} is given twice" if equals else f"{setting!r} is not KEY=VALUE")
-        found[key] = value.split(",") if key == "order_types" else value
-    return found
+app.add_typer(members.app)
+app.add_typer(trades.app)

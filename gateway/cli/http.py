@@ -1,13 +1,16 @@
 """How `parkett admin` reaches the venue."""
 
+import getpass
 import json
 import ssl
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from http.client import HTTPConnection, HTTPException, HTTPResponse, HTTPSConnection
 from typing import Annotated
 from urllib.parse import quote, urlencode
+
+import typer
 
 from gateway.cli.options import ConnectionOptions, connection_option, reachable
 from gateway.errors import ParkettError
@@ -15,6 +18,12 @@ from gateway.settings.loader import load_settings
 from gateway.tls import explain
 
 _TIMEOUT_S = 120
+_LISTS = ("order_types", "clears", "allow")
+
+Reason = Annotated[str | None, typer.Option(help="Why; it goes into the journal.")]
+Settings = Annotated[list[str] | None, typer.Argument(metavar="KEY=VALUE...")]
+Body = dict[str, object] | bytes | None
+Query = Mapping[str, str | None] | None
 
 
 @dataclass(frozen=True)
@@ -22,9 +31,17 @@ class HttpOptions(ConnectionOptions):
     token: Annotated[str | None, connection_option("The operator's token; or set PARKETT_HTTP_OPERATOR_TOKEN.")] = None
     host: Annotated[str | None, connection_option("The venue's host.")] = None
     port: Annotated[int | None, connection_option("The venue's HTTP port.", min=1, max=65_535)] = None
+    who: Annotated[str | None, connection_option("Your name, for the journal. Default: your login.")] = None
 
-    def call(self, *path: str, body: dict[str, object] | None = None) -> None:
-        with self.request(*path, body=body) as response:
+    @property
+    def operator(self) -> str:
+        try:
+            return self.who or getpass.getuser()
+        except (KeyError, OSError):  # a container's user may have no name
+            return "operator"
+
+    def call(self, *path: str, body: Body = None, query: Query = None) -> None:
+        with self.request(*path, body=body, query=query) as response:
             answer = json.load(response)
         print(_layout(answer))
 
@@ -32,9 +49,7 @@ class HttpOptions(ConnectionOptions):
         self.call("markets" if whole_market else "instruments", target, action, body=body)
 
     @contextmanager
-    def request(
-        self, *path: str, body: dict[str, object] | None = None, query: dict[str, str] | None = None
-    ) -> Iterator[HTTPResponse]:
+    def request(self, *path: str, body: Body = None, query: Query = None) -> Iterator[HTTPResponse]:
         """A POST if there is a body."""
         http = load_settings(self.config).http
         host, port, tls = self.host or reachable(http.host), self.port or http.port, self.tls_context(http)
@@ -43,11 +58,13 @@ class HttpOptions(ConnectionOptions):
             raise ParkettError("the token holds a control character")
         headers = {"Authorization": f"Bearer {token}".encode(), "Content-Type": b"application/json"}
         url = "/api/" + "/".join(quote(part, safe="", errors="replace") for part in path)
-        url += f"?{urlencode(query)}" if query else ""
+        given = {key: value for key, value in (query or {}).items() if value is not None}
+        url += f"?{urlencode(given, errors='replace')}" if given else ""
+        data = json.dumps(body | {"who": self.operator}).encode() if isinstance(body, dict) else body
         try:
             connection = HTTPConnection(host, port) if tls is None else HTTPSConnection(host, port, context=tls)
             connection.timeout = _TIMEOUT_S
-            connection.request("GET" if body is None else "POST", url, json.dumps(body) if body else None, headers)
+            connection.request("GET" if body is None else "POST", url, data, headers)
             with connection.getresponse() as response:
                 if response.status != 200:
                     answer = json.load(response)
@@ -66,6 +83,16 @@ class HttpOptions(ConnectionOptions):
             raise
         except OSError as error:
             raise ParkettError(f"cannot reach the venue at {host} port {port}: {error.strerror or error}") from None
+
+
+def pairs(settings: list[str] | None) -> dict[str, object]:
+    found: dict[str, object] = {}
+    for setting in settings or ():
+        key, equals, value = setting.partition("=")
+        if not equals or key in found:
+            raise ParkettError(f"{key} is given twice" if equals else f"{setting!r} is not KEY=VALUE")
+        found[key] = value.split(",") if key in _LISTS else value
+    return found
 
 
 def _layout(answer: object) -> str:

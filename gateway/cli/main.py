@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from gateway.cli import admin, client, onboarding, replay, serve
+from gateway.cli import admin, client, onboarding, replay, report, serve
 from gateway.errors import ParkettError, printable
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
@@ -16,6 +16,7 @@ for _command in (onboarding.init, onboarding.check, onboarding.dictionary, onboa
 app.add_typer(client.app, name="client")
 app.command()(replay.replay)
 app.add_typer(admin.app, name="admin")
+app.add_typer(report.app, name="report")
 
 
 def _print_version(asked: bool) -> None:

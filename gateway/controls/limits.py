@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from msgspec.structs import replace
 
 from engine.orders import TraderLimits
+from gateway.journal.trades import Audit
 
 
 class SessionLimits:
@@ -12,8 +13,12 @@ class SessionLimits:
         self._own = None if own == TraderLimits(currency=own.currency) else own
         self._by_trader = {trader: _lower(own, limits) for trader, limits in by_trader.items()}
 
-    def of(self, trader: str, price_is_confirmed: bool) -> TraderLimits | None:
+    def of(self, trader: str, audit: Audit | None, price_is_confirmed: bool) -> TraderLimits | None:
+        """The submitting trader's limits and the executing trader's both apply."""
         limits = self._by_trader.get(trader, self._own)
+        if audit is not None and audit.executor in self._by_trader:
+            executors = self._by_trader[audit.executor]
+            limits = executors if limits is None else _lower(limits, executors)
         return replace(limits, price_reasonability=False) if limits is not None and price_is_confirmed else limits
 
 

@@ -1,6 +1,6 @@
 """An instrument's day so far. This is a fold over journalled events, the same on a running venue and in recovery."""
 
-from engine.events import DayStarted, Event, PhaseChanged, Traded
+from engine.events import Busted, DayStarted, Event, PhaseChanged, Traded
 from engine.phases import Phase
 
 
@@ -12,6 +12,7 @@ class Statistics:
         self.auction: Phase | None = None
         self.open = self.high = self.low = self.close = self.volume = self.turnover = self.last_at_us = 0
         self.last: Traded | None = None
+        self._trades: dict[int, tuple[Traded, int, bool]] = {}  # today's, for a bust
 
     @property
     def average(self) -> int:
@@ -19,16 +20,29 @@ class Statistics:
 
     def apply(self, event: Event, time_us: int) -> None:
         if type(event) is Traded:
-            price: int = event.price
-            self.open = self.open or price
-            self.high, self.low = max(self.high, price), min(self.low or price, price)
-            if self.auction is Phase.CLOSING_AUCTION:  # XB 15.3.34
-                self.close = price
-            self.volume += event.quantity
-            self.turnover += price * event.quantity
-            self.last, self.last_at_us = event, time_us
+            self._add(event, time_us, self.auction is Phase.CLOSING_AUCTION)  # XB 15.3.34
         elif type(event) is PhaseChanged:
             self.phase, self.auction = event.phase, event.auction
         elif type(event) is DayStarted:
-            self.open = self.high = self.low = self.close = self.volume = self.turnover = self.last_at_us = 0
-            self.last = None
+            self._clear()
+        elif type(event) is Busted:
+            standing = [each for number, each in self._trades.items() if number != event.number]
+            self._clear()
+            for trade, traded_at_us, is_close in standing:
+                self._add(trade, traded_at_us, is_close)
+
+    def _add(self, trade: Traded, time_us: int, is_close: bool) -> None:
+        price: int = trade.price
+        self.open = self.open or price
+        self.high, self.low = max(self.high, price), min(self.low or price, price)
+        if is_close:
+            self.close = price
+        self.volume += trade.quantity
+        self.turnover += price * trade.quantity
+        self.last, self.last_at_us = trade, time_us
+        self._trades[trade.number] = (trade, time_us, is_close)
+
+    def _clear(self) -> None:
+        self.open = self.high = self.low = self.close = self.volume = self.turnover = self.last_at_us = 0
+        self.last = None
+        self._trades = {}

@@ -5,7 +5,7 @@ A book is published by price level, so nothing in it can name an order or a memb
 
 from typing import Final, NamedTuple
 
-from engine.events import Traded
+from engine.events import Busted, Traded
 from engine.instrument import Instrument
 from engine.orders import Side
 from engine.phases import RULES, Phase
@@ -62,7 +62,7 @@ class View:
             entries += [f"269={kind}\x01{self._price(price)}271={levels[price]}\x01" for price in prices]
         last = self._statistics.last
         if last is not None and TRADE in self._choice.types:
-            entries.append(f"269={TRADE}\x01{_trade(last, self._statistics.last_at_us)}")
+            entries.append(f"269={TRADE}\x01{_trade(last.price, last.quantity, self._statistics.last_at_us)}")
         return entries + [f"269={self._type_of(kind)}\x01{text}" for kind, text in self._figures.items()]
 
     def update(self, trades: list[tuple[Traded, int]], touched: dict[Side, list[tuple[int, int]]]) -> list[str]:
@@ -71,7 +71,8 @@ class View:
         if TRADE in self._choice.types:
             for trade, time_us in trades:
                 trade_id = f"{self._instrument.listing.symbol}-{trade.number}"
-                entries.append(f"{_NEW}269={TRADE}\x01278={trade_id}\x01{symbol}{_trade(trade, time_us)}")
+                terms = _trade(trade.price, trade.quantity, time_us)
+                entries.append(f"{_NEW}269={TRADE}\x01278={trade_id}\x01{symbol}{terms}")
 
         phase = self._instrument.phase
         starts_afresh = phase is not self._phase or phase is Phase.TRADE_AT_CLOSE
@@ -140,6 +141,16 @@ class View:
         return f"270={format_price(price)}\x01" if price else self._choice.market_orders_mark
 
 
-def _trade(trade: Traded, time_us: int) -> str:
+def negotiated_trade(symbol: str, trade_id: str, price: int, quantity: int, time_us: int) -> str:
+    """It is published, but counts in no statistics (TR 17.7-8)."""
+    return f"{_NEW}269={TRADE}\x01278={trade_id}\x0155={symbol}\x01{_trade(price, quantity, time_us)}58=negotiated\x01"
+
+
+def busted_trade(symbol: str, bust: Busted, time_us: int) -> str:
+    terms = _trade(bust.price, bust.quantity, time_us)
+    return f"{_DELETE}269={TRADE}\x01278={symbol}-{bust.number}\x0155={symbol}\x01{terms}58=busted\x01"
+
+
+def _trade(price: int, quantity: int, time_us: int) -> str:
     day, _, time = format_timestamp(time_us).partition("-")
-    return f"270={format_price(trade.price)}\x01271={trade.quantity}\x01272={day}\x01273={time}\x01"
+    return f"270={format_price(price)}\x01271={quantity}\x01272={day}\x01273={time}\x01"

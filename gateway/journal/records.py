@@ -7,11 +7,22 @@ default. Any other change needs a new FORMAT_VERSION and a migration.
 from datetime import date
 from decimal import Decimal
 from enum import StrEnum
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from msgspec import Raw, Struct, msgpack
 
 from engine.events import Event
+from gateway.journal.facts import InstrumentFacts, LongCodes, MemberFacts, PositionsReported, Settled, VenueFacts
+from gateway.journal.trades import (
+    Audit,
+    BustDecided,
+    BustRequested,
+    Confirmed,
+    NegotiationSwitched,
+    ProposalEnded,
+    Proposed,
+    TradeAmended,
+)
 
 FORMAT_VERSION = 1
 
@@ -38,9 +49,10 @@ class Request(_Record, omit_defaults=True):
     order_id: int = 0
     account: str = ""
     text: str = ""
-    trader: str = ""
+    trader: str = ""  # the submitting trader, unless that is the session itself
     spelling: tuple[int, ...] = ()  # the optional tags that reports answer with
     route: str = ""  # the header fields that take them back to the sender
+    audit: Audit | None = None  # in an amendment, as they then are in full
 
 
 class Outcome(_Record, tag=1):
@@ -105,10 +117,13 @@ class OperatorAction(_Record, tag=8):
 
 
 class KillSwitched(_Record, tag=9):
+    """`scope` is member, session, trader or client, of `member`. `by` is the operator, or a member's id after `@`."""
+
     scope: str
     target: str
     killed: bool
-    by: str = "operator"
+    by: str
+    member: str
 
 
 class Undelivered(_Record, tag=10):
@@ -150,6 +165,50 @@ class Renumbered(_Record, tag=15):
     next_out: int
 
 
+class Suspended(_Record, tag=29):
+    """Of a member, or with `trader` of one of its traders. `last_day` is the suspension's own."""
+
+    member: str
+    trader: str
+    is_suspended: bool
+    reason: str
+    last_day: date | None
+
+
+class Joined(_Record, tag=30):
+    """`kind` is members, traders or sessions, and `settings` has the configuration's keys. A password is hashed."""
+
+    kind: str
+    settings: dict[str, Any]
+
+
+class Left(_Record, tag=31):
+    kind: str
+    member: str
+    id: str
+
+
+class ThrottleSet(_Record, tag=32):
+    """`scope` is session, member, market, or members_of_market."""
+
+    scope: str
+    target: str
+    per_second: int
+
+
+class Held(_Record, tag=33):
+    """The throttle has queued this message, under a number of its own."""
+
+    session: str
+    number: int
+    message: bytes
+
+
+class Released(_Record, tag=34):
+    session: str
+    number: int
+
+
 Entry: TypeAlias = (
     Outcome
     | Received
@@ -166,6 +225,25 @@ Entry: TypeAlias = (
     | RateSet
     | MarketStopped
     | Renumbered
+    | VenueFacts
+    | InstrumentFacts
+    | MemberFacts
+    | LongCodes
+    | Settled
+    | PositionsReported
+    | Proposed
+    | Confirmed
+    | ProposalEnded
+    | TradeAmended
+    | BustRequested
+    | BustDecided
+    | NegotiationSwitched
+    | Suspended
+    | Joined
+    | Left
+    | ThrottleSet
+    | Held
+    | Released
 )
 
 

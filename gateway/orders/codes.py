@@ -54,6 +54,7 @@ MARKET_MAKER: Final = "5"  # OrderRestrictions(529)
 # By refusal code; any other code is 99.
 ORD_REJ_REASONS: Final = {
     "killed": 0,
+    "suspended": 0,
     "not_market_maker": 0,
     "would_trade": 0,
     "unknown_instrument": 1,
@@ -86,6 +87,7 @@ QUOTE_REJECT_REASONS: Final = {
     "price": 8,
     "tick_size": 8,
     "killed": 9,
+    "suspended": 9,
     "not_market_maker": 9,
 }
 BUSINESS_REJECT_REASONS: Final = {

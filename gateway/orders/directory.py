@@ -1,5 +1,6 @@
 """Finds an instrument by Symbol(55), or by SecurityID(48) as an ISIN or a WKN."""
 
+from gateway.orders.audit import AuditRules
 from gateway.orders.refusal import RefusalError
 
 
@@ -8,8 +9,10 @@ class Directory:
         self._fields: dict[str, str] = {}
         self._by_security_id: dict[tuple[str, str], str] = {}
         self._security_ids: dict[tuple[str, str], str] = {}  # by source and symbol
+        self._markets: dict[str, tuple[str, AuditRules]] = {}
 
-    def add(self, symbol: str, isin: str | None, wkn: str | None) -> None:
+    def add(self, symbol: str, isin: str | None, wkn: str | None, market: str, audit_rules: AuditRules) -> None:
+        self._markets[symbol] = (market, audit_rules)
         self._fields[symbol] = f"55={symbol}\x01" + (f"48={isin}\x0122=4\x01" if isin else "")
         for source, security_id in (("4", isin), ("B", wkn)):
             if security_id:
@@ -17,9 +20,15 @@ class Directory:
                 self._security_ids[source, symbol] = security_id
 
     def remove(self, symbol: str) -> None:
-        del self._fields[symbol]
+        del self._fields[symbol], self._markets[symbol]
         for source in ("4", "B"):
             self._by_security_id.pop((source, self._security_ids.pop((source, symbol), "")), None)
+
+    def market_of(self, symbol: str) -> str:
+        return self._markets[symbol][0]
+
+    def audit_rules(self, symbol: str) -> AuditRules:
+        return self._markets[symbol][1]
 
     def fields(self, symbol: str) -> str:
         """The instrument as a report names it."""

@@ -71,7 +71,7 @@ def mass_cancel_report(message: Message, request_id: int, affected: int, refusal
 def business_reject(message: Message, refusal: Refused) -> str:
     return (
         f"45={int(message.get(34))}\x01372={message.type}\x01"
-        f"{field(379, message.get(11) or message.get(117) or message.get(584))}"
+        f"{field(379, message.get(11) or message.get(117) or message.get(584) or message.get(571))}"
         f"380={codes.BUSINESS_REJECT_REASONS.get(refusal.code, 0)}\x01{refusal_text(refusal)}"
     )
 

@@ -6,9 +6,12 @@ its order is read, so a cancel or a kill finds an order that is still on its way
 
 from typing import Final
 
+from msgspec.structs import replace
+
 from engine.events import (
     Accepted,
     Amended,
+    Busted,
     Cancelled,
     CancelPending,
     CancelReason,
@@ -22,6 +25,7 @@ from engine.events import (
 from engine.orders import Terms
 from gateway.fix.codec import is_number
 from gateway.journal.records import Outcome, Request, RequestKind
+from gateway.journal.trades import Audit
 from gateway.orders import details
 from gateway.orders.values import MAX_ID_LENGTH
 
@@ -40,9 +44,9 @@ class Ticket:
     """An order, or one side of a quote, whose QuoteID then stands for a ClOrdID."""
 
     __slots__ = (
-        "account", "cancel_id", "cl_ord_id", "details", "extensions", "filled", "is_live", "is_quote", "member",
-        "order_id", "previous_id", "reports", "route", "session", "spelling", "status", "symbol", "terms", "text",
-        "trader", "turnover",
+        "account", "amendment", "audit", "cancel_id", "cl_ord_id", "details", "extensions", "filled", "is_live",
+        "is_quote", "member", "order_id", "previous_id", "reports", "route", "session", "spelling", "status", "symbol",
+        "terms", "text", "trader", "turnover",
     )  # fmt: skip
 
     def __init__(self, order_id: int, request: Request, member: str, symbol: str, terms: Terms) -> None:
@@ -53,6 +57,8 @@ class Ticket:
         self.account: str = request.account
         self.text: str = request.text
         self.trader: str = request.trader
+        self.audit: Audit | None = request.audit
+        self.amendment: Request | None = None  # on its way, with another trader or client
         self.spelling: tuple[int, ...] = request.spelling
         self.route: str = request.route
         self.member = member
@@ -74,6 +80,26 @@ class Ticket:
 
     def rename(self, cl_ord_id: str) -> None:
         self.previous_id, self.cl_ord_id = self.cl_ord_id, cl_ord_id
+
+
+class Trade:
+    """One of today's, kept for a bust or an amendment. `buy_report` and `sell_report` number its fills' ExecIDs."""
+
+    __slots__ = ("buy", "buy_report", "event", "is_busted", "previous_price", "sell", "sell_report", "time_us")
+
+    def __init__(self, event: Traded, time_us: int, buy: Ticket, sell: Ticket, previous_price: int) -> None:
+        self.event = event
+        self.time_us = time_us
+        self.buy = buy
+        self.sell = sell
+        self.buy_report = buy.reports
+        self.sell_report = sell.reports
+        self.previous_price = previous_price  # 0 for the instrument's first
+        self.is_busted = False
+
+    @property
+    def id(self) -> str:
+        return f"{self.buy.symbol}-{self.event.number}"
 
 
 class Blotter:
@@ -99,7 +125,9 @@ class Blotter:
 class Tickets:
     def __init__(self) -> None:
         self.by_id: dict[int, Ticket] = {}
+        self.trades: dict[str, Trade] = {}
         self.last_id = 0
+        self._last_prices: dict[str, int] = {}
         self._blotters: dict[str, Blotter] = {}
         self._spent_quotes: list[int] = []
 
@@ -134,6 +162,7 @@ class Tickets:
             self.blotter(ticket.session).quotes[order_id] = ticket
 
     def start_day(self) -> None:
+        self.trades = {}
         self.by_id = {order_id: ticket for order_id, ticket in self.by_id.items() if ticket.is_live}
         for blotter in self._blotters.values():
             blotter.used = {key: ticket for key, ticket in blotter.used.items() if ticket and ticket.is_live}
@@ -145,11 +174,12 @@ class Tickets:
                 self.open(request, event.member, outcome.symbol, event.terms)
             elif type(event) is Quoted and request is not None:
                 self.open_quote(request, event.member, outcome.symbol, event.bid, event.ask)
-            self.apply(event, request)
+            self.apply(event, outcome)
         if request is not None and request.kind not in (RequestKind.QUOTE, RequestKind.QUOTE_CANCEL):
             self.blotter(request.session).claim(request.cl_ord_id, self.by_id.get(request.order_id))
 
-    def apply(self, event: Event, request: Request | None) -> None:
+    def apply(self, event: Event, outcome: Outcome) -> None:
+        request = outcome.request
         if type(event) is Accepted:
             self._accept(event.order_id, event.terms)
         elif type(event) is Cancelled:
@@ -160,14 +190,15 @@ class Tickets:
                 ticket.rename(request.cl_ord_id)
             self._finish(ticket, CANCELLED)
         elif type(event) is Traded:
-            self._fill(self._reported(event.buy_id), event.price, event.quantity)
-            self._fill(self._reported(event.sell_id), event.price, event.quantity)
+            self._trade(event, outcome.symbol, outcome.time_us)
         elif type(event) is Amended and request is not None:
             ticket = self._reported(event.order_id)
             ticket.rename(request.cl_ord_id)
             ticket.spelling = request.spelling
             ticket.take_terms(event.terms)
             ticket.trader = request.trader or ticket.trader
+            ticket.audit = request.audit
+            ticket.amendment = None if ticket.amendment is request else ticket.amendment
             ticket.account = request.account or ticket.account
             ticket.text = request.text or ticket.text
             if ticket.filled == event.terms.quantity:
@@ -189,6 +220,20 @@ class Tickets:
                 self._reject(request.order_id)
             if request.kind is RequestKind.QUOTE:
                 self._reject(request.order_id + 1)
+            elif request.order_id in self.by_id and self.by_id[request.order_id].amendment is request:
+                self.by_id[request.order_id].amendment = None
+        elif type(event) is Busted:
+            trade = self.trades[f"{outcome.symbol}-{event.number}"]
+            trade.is_busted = True
+            _unfill(trade.buy, event.price, event.quantity)
+            _unfill(trade.sell, event.price, event.quantity)
+
+    def _trade(self, event: Traded, symbol: str, time_us: int) -> None:
+        buy, sell = self._reported(event.buy_id), self._reported(event.sell_id)
+        self._fill(buy, event.price, event.quantity)
+        self._fill(sell, event.price, event.quantity)
+        self.trades[f"{symbol}-{event.number}"] = Trade(event, time_us, buy, sell, self._last_prices.get(symbol, 0))
+        self._last_prices[symbol] = event.price
 
     def _accept(self, order_id: int, terms: Terms) -> None:
         ticket = self._reported(order_id)
@@ -221,3 +266,16 @@ class Tickets:
             self._spent_quotes.append(ticket.order_id)
         else:
             del self._blotters[ticket.session].live[ticket.order_id]
+
+
+def _unfill(ticket: Ticket, price: int, quantity: int) -> None:
+    """The quantity does not go back into the book: an open order's total shrinks, and a filled one ends cancelled."""
+    ticket.reports += 1
+    ticket.filled -= quantity
+    ticket.turnover -= price * quantity
+    if ticket.is_live:
+        ticket.terms = replace(ticket.terms, quantity=ticket.terms.quantity - quantity)
+    if ticket.status == FILLED:
+        ticket.status = CANCELLED
+    elif ticket.status == PARTLY_FILLED and not ticket.filled:
+        ticket.status = NEW

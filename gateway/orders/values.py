@@ -11,8 +11,6 @@ from gateway.orders.refusal import RefusalError
 MAX_ID_LENGTH: Final = 128
 MAX_TEXT_LENGTH: Final = 1024
 
-_EXECUTING_TRADER: Final = "12"  # PartyRole(452)
-
 
 def check_length(tag: int, value: str) -> str:
     """For what is kept in memory with an order."""
@@ -80,12 +78,3 @@ def read_capacity(message: Message) -> Capacity | None:
     if makes_market and t7_said not in (None, Capacity.MARKET_MAKER):
         raise RefusalError("capacity", f"529=5 says market maker, and 1815={of_t7} does not")
     return Capacity.MARKET_MAKER if makes_market else t7_said or said
-
-
-def read_trader(message: Message) -> str:
-    """The executing trader among the Parties, if there is one."""
-    if 448 in message.fields:
-        for party in message.entries(448):
-            if party.get(452, "").lstrip("0") == _EXECUTING_TRADER:
-                return party[448][: MAX_ID_LENGTH + 1]
-    return ""

@@ -23,6 +23,7 @@ class Dialect:
         self.extensions = extensions
         self.stock_only = is_copy and not extensions
         self.password_field = "Password(554)"
+        self.has_trade_reports = True
         # Market data.
         self.indicative_type, self.indicative_mark = "4", "286=5\x01"  # a theoretical opening price
         self.market_orders_mark = ""
@@ -41,6 +42,10 @@ class Dialect:
     def adapt(self, message: Message) -> None:
         """Give a request the fields that FIX 4.4 would have."""
 
+    def of_quote(self, report: str) -> str:
+        """An ExecutionReport on one side of the session's own quote."""
+        return report
+
     def translate(self, msg_type: str, body: str) -> tuple[str, str]:
         return msg_type, body
 
@@ -50,13 +55,14 @@ class Fix42(Dialect):
         super().__init__(is_copy, extensions)
         self.begin_string = "FIX.4.2"
         self.password_field = "RawData(96)"
+        self.has_trade_reports = extensions
         self.indicative_mark = "276=I\x01"  # not firm
         self.market_orders_mark = "270=0\x01"  # every entry must have a price
 
     def draft(self) -> Draft:
         draft = super().draft()
         draft.set_version(4, 2)
-        draft.define(20, "ExecTransType", "CHAR", {"0": "NEW", "3": "STATUS"})
+        draft.define(20, "ExecTransType", "CHAR", {"0": "NEW", "1": "CANCEL", "3": "STATUS"})
         draft.define(47, "Rule80A", "CHAR")
         draft.define(76, "ExecBroker", "STRING")
         draft.define(109, "ClientID", "STRING")
@@ -78,6 +84,9 @@ class Fix42(Dialect):
     def adapt(self, message: Message) -> None:
         if message.get(47) in ("A", "P"):
             message.fields.setdefault(528, message.get(47))
+
+    def of_quote(self, report: str) -> str:
+        return report if self.extensions else report.replace("\x01529=5\x01", "\x01")  # the venue added it
 
     def translate(self, msg_type: str, body: str) -> tuple[str, str]:
         if msg_type not in ("8", "9", "3", "j", "AI", "b", "f", "h"):
@@ -105,8 +114,8 @@ class Fix42(Dialect):
 
     def _execution(self, fields: dict[str, str], body: str) -> None:
         kind, status = fields["150"], fields["39"]
-        fields["20"] = "3" if kind == "I" else "0"
-        if kind == "I":
+        fields["20"] = "3" if kind == "I" else "1" if kind == "H" else "0"
+        if kind in ("I", "H"):
             fields["150"] = status
         elif kind == "F":
             fields["150"] = "2" if status == "2" else "1"
@@ -166,9 +175,13 @@ class Fix50(Dialect):
         draft.make_optional("F G 9", "OrigClOrdID")
         draft.make_optional("H", "ClOrdID")
         draft.make_optional("Z AI", "QuoteID")
-        draft.allow(
-            "MsgType", dict.fromkeys([each for each in _LATER_TYPES if "BI" <= each <= "EB" and each != "CP"], "")
-        )
+        for name in ("OrderRestrictions", "OrderCapacity", "ClOrdID", "OrderID"):
+            draft.move("AE/NoSides", name, after="Text")
+        draft.make_optional("AE/NoSides", "OrderID")
+        draft.make_optional("AE", "PreviouslyReported")
+        draft.make_optional("AE", "TradeDate")
+        later = [each for each in _LATER_TYPES if "BI" <= each <= "EB" and each not in ("CP", "DH", "DI")]
+        draft.allow("MsgType", dict.fromkeys(later, ""))
         return draft
 
     def logon_problem(self, logon: Message) -> str:
@@ -188,6 +201,10 @@ class Fix50(Dialect):
             return msg_type, f"{body}1137=9\x01"
         if msg_type == "y":  # an entry has its lot before its currency, and no place for its market
             return msg_type, "\x0155=".join([_security(each) for each in body.split("\x0155=")])
+        if msg_type == "AE":  # these come after the rest of a side, which ends the message
+            parts = body.split("\x01")[:-1]
+            parts.sort(key=lambda part: part.startswith(("37=", "11=", "528=", "529=")))
+            return msg_type, "\x01".join(parts) + "\x01"
         if msg_type == "8":
             if self.stock_only and "\x01625=10" in body:  # classic's restrictions are the venue's own values
                 before, _, after = body.partition("\x01336=1\x01625=10")

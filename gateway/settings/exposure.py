@@ -12,8 +12,9 @@ def check_exposure(settings: Settings) -> None:
     exposed = [host for host in (settings.fix.host, settings.http.host) if not _is_loopback(host)]
     if not exposed:
         return
-    demo = read_toml(resources.DEMO_VENUE)
-    published = {demo["http"]["operator_token"], *(session["password"] for session in demo["sessions"])}
+    demos = [read_toml(path) for path in resources.DEMO_VENUES.values()]
+    published = {demo["http"]["operator_token"] for demo in demos}
+    published |= {session["password"] for demo in demos for session in demo["sessions"]}
     secrets = {"http.operator_token": settings.http.operator_token} | {
         f"the password of {session.comp_id}": session.password for session in settings.sessions if session.password
     }

@@ -7,7 +7,7 @@ from decimal import Decimal
 from typing import Any
 
 from engine.prices import TickTable
-from engine.rulebook import Listing, Rulebook
+from engine.rulebook import Listing, PriceLimits, Rulebook
 from engine.timetable import Timetable
 from gateway.errors import ParkettError
 from gateway.settings.fields import scaled
@@ -15,7 +15,9 @@ from gateway.settings.rulebook import RulebookSettings
 from gateway.settings.venue import InstrumentSettings
 
 
-def build_listing(instrument: InstrumentSettings, market: RulebookSettings, rates: Mapping[str, Decimal]) -> Listing:
+def build_listing(
+    instrument: InstrumentSettings, market: RulebookSettings, rates: Mapping[str, Decimal], contract_size: int = 1
+) -> Listing:
     """The instrument must be `completed`."""
     return Listing(
         symbol=instrument.symbol,
@@ -25,6 +27,21 @@ def build_listing(instrument: InstrumentSettings, market: RulebookSettings, rate
         currency=instrument.currency or "HUF",
         nominal=instrument.nominal,
         fx=dict(rates),
+        contract_size=contract_size,
+        price_limits=_price_limits(instrument, market),
+    )
+
+
+def _price_limits(instrument: InstrumentSettings, market: RulebookSettings) -> PriceLimits | None:
+    segment = market.energy
+    if segment is None or instrument.product is None:
+        return None
+    product = segment.products[instrument.product]
+    return PriceLimits(
+        reject_pct=product.reject_pct or None,
+        warn_pct=product.warn_pct or None,
+        warn_at_or_below=scaled(segment.warn_at_or_below),
+        warn_at_or_above=scaled(segment.warn_at_or_above),
     )
 
 
@@ -35,6 +52,8 @@ def build_ticks(market: RulebookSettings, band: int | None, tick_size: Decimal |
 def build_rulebook(name: str, market: RulebookSettings, zone: tzinfo) -> Rulebook:
     """The keys are the same, but a file writes 0 for a limit that is not applied."""
     values: dict[str, Any] = {"timetable": _timetable(name, market, zone)}
+    for key, price in (("min_price", market.min_price), ("max_price", market.max_price)):
+        values[key] = None if price is None else scaled(price)
     for each in fields(Rulebook):
         if each.name not in values:
             value = getattr(market, each.name)

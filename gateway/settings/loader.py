@@ -30,9 +30,11 @@ _PATH_KEYS = ("data_dir", "file", "tls_certificate", "tls_key", "tls_client_ca")
 def load_settings(
     path: Path | None, data_dir: Path | None = None, fix_port: int | None = None, http_port: int | None = None
 ) -> Settings:
-    """With no path, the demo venue, whose data goes under the working directory."""
-    source = path or resources.DEMO_VENUE
-    home = Path() if path is None else path.parent
+    """With no path, the demo venue. A demo's name is no path either, and its data goes under the working directory."""
+    if path is None or (str(path) in resources.DEMO_VENUES and not path.is_file()):
+        source, home = resources.DEMO_VENUES[str(path or "demo")], Path()
+    else:
+        source, home = path, path.parent
     document = read_toml(source)
     document.setdefault("http", {})
     document.setdefault("data_dir", "data")

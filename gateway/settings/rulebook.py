@@ -11,7 +11,8 @@ from engine import rulebook as policies
 from engine.orders import OrderType, Restriction, Validity
 from engine.phases import Phase
 from engine.prices import DECIMALS, TickTable
-from gateway.settings.fields import Currency, Name, Positive, Price, Quantity, Table, TimeOfDay, scaled
+from gateway.settings.energy import SegmentSettings
+from gateway.settings.fields import Currency, Name, Positive, Price, Quantity, Table, TimeOfDay, nearest, scaled
 
 ALWAYS_OPEN = "always-open"
 
@@ -27,15 +28,16 @@ Seconds = Annotated[int, Field(ge=0, le=86_400)]
 Limit = Annotated[Decimal, Field(ge=0, le=10**18, decimal_places=12)]  # 0: not applied
 Day = Annotated[date, BeforeValidator(_read_day)]
 Band = Annotated[int, Field(ge=1)]
+Count = Annotated[int, Field(ge=0, le=10**15)]
 
 
 class Schedule(Table):
-    pre_trading: TimeOfDay
-    opening_auction: TimeOfDay
+    pre_trading: TimeOfDay | None = None
+    opening_auction: TimeOfDay | None = None
     continuous: TimeOfDay
-    closing_auction: TimeOfDay
+    closing_auction: TimeOfDay | None = None
     trade_at_close: TimeOfDay | None = None
-    post_trading: TimeOfDay
+    post_trading: TimeOfDay | None = None
     closed: TimeOfDay
 
     def starts(self) -> list[tuple[time, Phase]]:
@@ -46,7 +48,30 @@ class Schedule(Table):
         for (earlier, first), (later, second) in pairwise(self.starts()):
             if later < earlier:
                 raise ValueError(f"{second} at {later} is before {first} at {earlier}")
+        if self.trade_at_close is not None and self.closing_auction is None:
+            raise ValueError("trade_at_close needs a closing_auction")
         return self
+
+
+class OtrSettings(Table):
+    """The keys of `OtrRules`."""
+
+    method: Literal["rts9", "xtend", "hudex"] = "rts9"
+    count_floor: Count = 0
+    volume_floor: Count = 0
+    max_count: Count = 0
+    max_volume: Count = 0
+    market_maker_max_count: Count = 0
+    market_maker_max_volume: Count = 0
+    notice_pct: Annotated[int, Field(gt=0, le=100)] = 80
+    warnings: Count = 0
+    fee: Limit = Decimal(0)
+    stop_amendment: Count = 2
+    trigger: Count = 0
+    oco: Count = 2
+    cancelled_fok: Count = 1
+    cancelled_book_or_cancel: Count = 1
+    market_to_limit_trade: Count = 0
 
 
 class Share(Table):
@@ -63,6 +88,7 @@ class RulebookSettings(Table):
     closed_days: frozenset[Day] = frozenset()
     open_days: frozenset[Day] = frozenset()
 
+    currency: Currency = "HUF"
     quotation: Literal["per_unit", "percent_of_par"] = "per_unit"
     tick_size: Price | None = None
     tick_table: list[list[Annotated[Decimal, Field(ge=0, lt=10**12, decimal_places=DECIMALS)]]] = Field(default=[])
@@ -88,6 +114,8 @@ class RulebookSettings(Table):
     iceberg_value_above_eur: Limit = Decimal(0)
 
     collar_pct: Limit = Decimal(0)
+    min_price: Price | None = None
+    max_price: Price | None = None
     max_order_quantity: Quantity = policies.MAX_QUANTITY
     max_order_value: Limit = Decimal(0)
     limit_currency: Currency = "HUF"
@@ -96,11 +124,11 @@ class RulebookSettings(Table):
     auction_price: policies.AuctionPricePolicy = "every_tick"
     random_end_s: Seconds = 30
     intraday_auctions: list[TimeOfDay] = Field(default=[])
-    intraday_call_s: Annotated[Seconds, Field(gt=0)] = 180
+    intraday_call_s: Seconds = 180
     balancing_s: Seconds = 0
     trade_at_close: bool = True
     resume_pre_trading_s: Seconds = 0
-    resume_call_s: Annotated[Seconds, Field(gt=0)] = 180
+    resume_call_s: Seconds = 180
 
     dynamic_corridor_pct: Limit = Decimal(0)
     static_corridor_pct: Limit = Decimal(0)
@@ -109,6 +137,27 @@ class RulebookSettings(Table):
     extended_volatility_timeout_s: Seconds = 0
     extended_volatility_ends_uncrossed: bool = True
     cancel_in_freeze: policies.FreezePolicy = "pending"
+
+    orders_per_second: Count = 0
+    member_orders_per_second: Count = 0
+    short_codes: Literal["numeric", "alphanumeric"] = "numeric"
+    require_audit_fields: bool = False
+    otr: OtrSettings = Field(default_factory=OtrSettings)
+
+    negotiated_trades: Literal["forbidden", "large_in_scale", "min_value"] = "forbidden"
+    negotiated_min_value: dict[Currency, Positive] = Field(default={})
+    trade_amendment: bool = False
+    busts: Literal["market_error", "obvious_error"] = "market_error"
+    bust_request_s: Seconds = 0
+    bust_request_by: TimeOfDay | None = None
+    bust_decision_by: TimeOfDay | None = None
+
+    segment: str = ""
+    segments: dict[Name, SegmentSettings] = Field(default={})
+
+    @property
+    def energy(self) -> SegmentSettings | None:
+        return self.segments.get(self.segment)
 
     def starts(self) -> tuple[tuple[time, Phase], ...]:
         """The schedule with its intraday auctions. With no trade-at-close, post-trading has that time too."""
@@ -119,13 +168,14 @@ class RulebookSettings(Table):
             starts = [(at, Phase.POST_TRADING if phase is Phase.TRADE_AT_CLOSE else phase) for at, phase in starts]
             starts = [each for index, each in enumerate(starts) if not index or each[1] is not starts[index - 1][1]]
         intraday: list[tuple[time, Phase]] = []
+        close = [phase for _, phase in starts].index(Phase.CONTINUOUS) + 1
         for start in sorted(self.intraday_auctions):
             end = datetime.combine(date.min, start) + timedelta(seconds=self.intraday_call_s)
             free_from = intraday[-1][0] if intraday else self.schedule.continuous
-            if start <= free_from or end >= datetime.combine(date.min, self.schedule.closing_auction):
+            if not free_from < start < end.time() or end >= datetime.combine(date.min, starts[close][0]):
                 raise ValueError(f"the intraday auction from {start} to {end.time()} is not within continuous trading")
             intraday += [(start, Phase.INTRADAY_AUCTION), (end.time(), Phase.CONTINUOUS)]
-        return (*starts[:3], *intraday, *starts[3:])
+        return (*starts[:close], *intraday, *starts[close:])
 
     @property
     def liquidity_bands(self) -> int:
@@ -142,6 +192,14 @@ class RulebookSettings(Table):
                 raise ValueError(f"the day is closed at {starts[-1][0].time()}, before its closing auction can end")
         if self.schedule is None and (self.intraday_auctions or self.closed_days):
             raise ValueError(f"a market that is {ALWAYS_OPEN} has no intraday_auctions or closed_days")
+        if self.segment and self.segment not in self.segments:
+            raise ValueError(f"unknown segment {self.segment!r}; {nearest(self.segment, self.segments)}")
+        if self.segment and self.tick_size is None:
+            raise ValueError("a market with a segment needs a tick_size")
+        if self.busts == "obvious_error" and not self.segment:
+            raise ValueError("busts for an obvious_error need a segment, which has the thresholds")
+        if self.min_price and self.max_price and self.min_price > self.max_price:
+            raise ValueError(f"min_price {self.min_price} is above max_price {self.max_price}")
         if both := self.closed_days & self.open_days:
             raise ValueError(f"{min(both)} is in both closed_days and open_days")
         return self

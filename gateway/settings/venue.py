@@ -8,15 +8,18 @@ from pathlib import Path
 from typing import Annotated, Literal, Self
 from zoneinfo import ZoneInfo
 
-from pydantic import AwareDatetime, Field, IPvAnyNetwork, field_validator, model_validator
+from pydantic import AwareDatetime, BeforeValidator, Field, IPvAnyNetwork, field_validator, model_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
+from gateway.lei import checked_lei
+from gateway.settings.energy import Product
 from gateway.settings.fields import Currency, Name, Positive, Price, Quantity, Table, TimeOfDay, nearest
-from gateway.settings.rulebook import Band, MarketSettings
+from gateway.settings.rulebook import Band, Count, Day, MarketSettings, Seconds
 from gateway.settings.secrets import Secret
 
 Port = Annotated[int, Field(ge=0, le=65_535)]
 Host = Annotated[str, Field(min_length=1)]
+TraderId = Annotated[Name, BeforeValidator(lambda value: str(value) if type(value) is int else value)]
 
 
 class PortSettings(Table):
@@ -69,6 +72,9 @@ class InstrumentSettings(Table):
     large_in_scale: Positive | None = None
     isin: str | None = None
     wkn: Name | None = None
+    product: Product | None = None
+    delivery_start: Day | None = None
+    delivery_end: Day | None = None
 
     @field_validator("isin")
     @classmethod
@@ -97,7 +103,8 @@ class InstrumentSettings(Table):
         is_bond = market.quotation == "percent_of_par"
         if self.nominal is not None and not is_bond:
             raise ValueError(f"{owner} has a nominal, but its rulebook's quotation is {market.quotation}")
-        currency = self.currency or (share.currency if share else "HUF")
+        currency = self.currency or (share.currency if share else market.currency)
+        self._check_delivery(owner, market)
         if market.max_order_value:
             _need_rates(rates, currency, market.limit_currency)
         return self.model_copy(
@@ -110,12 +117,31 @@ class InstrumentSettings(Table):
             }
         )
 
+    def _check_delivery(self, owner: str, market: MarketSettings) -> None:
+        start, end, keys = self.delivery_start, self.delivery_end, "product, delivery_start and delivery_end"
+        if market.energy is None:
+            if self.product or start or end:
+                raise ValueError(f"{owner} is no energy future, so it has no {keys}")
+        elif self.product is None or start is None or end is None:
+            raise ValueError(f"{owner} is an energy future, so it needs {keys}")
+        elif not 1971 <= start.year <= end.year <= 2999 or end < start:
+            raise ValueError(f"{owner} cannot deliver from {start} to {end}")
+        else:
+            _known(owner, "product", self.product, market.energy.products)
+
 
 class MemberSettings(Table):
     id: Name
     market_maker: bool = False
     clears: list[str] = Field(default=[])
     limit_currency: Currency = "HUF"
+    orders_per_second: Count = 0
+    lei: str | None = None
+
+    @field_validator("lei")
+    @classmethod
+    def _valid_lei(cls, text: str | None) -> str | None:
+        return None if text is None else checked_lei(text)
 
 
 class OrderLimits(Table):
@@ -126,13 +152,8 @@ class OrderLimits(Table):
 
 
 class TraderSettings(OrderLimits):
-    id: Name
+    id: TraderId
     member: str
-
-    @field_validator("id", mode="before")
-    @classmethod
-    def _short_code(cls, value: object) -> object:
-        return str(value) if type(value) is int else value
 
 
 class SessionSettings(OrderLimits):
@@ -146,7 +167,15 @@ class SessionSettings(OrderLimits):
     fills_only: bool = False
     begin_string: Literal["FIX.4.2", "FIX.4.4", "FIXT.1.1"] = "FIX.4.4"
     extensions: bool = False
-    orders_per_second: Annotated[int, Field(ge=0)] = 200
+    orders_per_second: Count = 200
+    throttle_mode: Literal["reject", "queue"] = "reject"
+    throttle_queue: Annotated[int, Field(ge=1, le=100_000)] = 1000
+    throttle_disconnect_s: Seconds = 30
+    risk_manager: bool = False
+    trader: TraderId | None = None
+    require_audit_fields: bool = False
+    account: Annotated[str, Field(pattern="^[ -~]{0,128}$")] = ""
+    purpose: Literal["speculative", "hedging"] = "speculative"
     cancel_on_disconnect: bool = False
     price_reasonability: bool = False
     strict: bool = False
@@ -161,7 +190,7 @@ class SessionSettings(OrderLimits):
 
     @model_validator(mode="after")
     def _agree(self) -> Self:
-        if not self.member and self.role != "market_data":
+        if not self.member and (self.role != "market_data" or self.risk_manager):
             raise ValueError(f"session {self.comp_id} needs a member")
         if self.password is not None and self.password_hash is not None:
             raise ValueError(f"session {self.comp_id} needs either password or password_hash, not both")
@@ -207,6 +236,12 @@ class Settings(Table, BaseSettings):
 
     @model_validator(mode="after")
     def _agree(self) -> Self:
+        return self.checked()
+
+    def checked(self) -> Self:
+        """Raises ValueError where its parts disagree."""
+        prefixes = [each.energy.prefix for each in self.markets.values() if each.energy is not None]
+        _unique("segment prefix", prefixes)
         _unique("instrument symbol", (each.symbol for each in self.instruments))
         _unique("isin", (each.isin for each in self.instruments if each.isin))
         _unique("wkn", (each.wkn for each in self.instruments if each.wkn))
@@ -214,6 +249,7 @@ class Settings(Table, BaseSettings):
         _unique("comp_id", [self.comp_id, *(each.comp_id for each in self.sessions)])
         _unique("trader id", (f"{each.id} of {each.member}" for each in self.traders))
         currencies = {each.completed(self.markets, self.rates).currency or "" for each in self.instruments}
+        currencies |= {each.currency for each in self.markets.values() if each.segment}
         members = {member.id: member for member in self.members}
         for member in self.members:
             for cleared in member.clears:

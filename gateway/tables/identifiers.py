@@ -2,6 +2,7 @@
 
 import re
 
+from gateway.lei import checked_lei
 from gateway.tables import numbers
 from gateway.tables.errors import CellError
 from gateway.tables.grid import Cell, Number
@@ -59,13 +60,10 @@ def isin(cell: Cell, notation: Notation) -> str:
 
 
 def lei(cell: Cell, notation: Notation) -> str:
-    from stdnum import lei as standard  # slow to import
-
-    code = standard.compact(text(cell, notation))
-    # The library checks the remainder only, which one text in 97 of any length passes.
-    if not re.fullmatch("[A-Z0-9]{18}[0-9]{2}", code) or not standard.is_valid(code):
-        raise CellError("is not a valid LEI; check its 20 characters, of which the last two are check digits")
-    return code
+    try:
+        return checked_lei(text(cell, notation))
+    except ValueError:
+        raise CellError("is not a valid LEI; check its 20 characters, of which the last two are check digits") from None
 
 
 def national_id(cell: Cell, notation: Notation) -> str:

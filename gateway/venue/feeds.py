@@ -4,12 +4,12 @@ Each trade and each change of phase goes out. Changes to a book are gathered ove
 the subscribers that made the same choice.
 """
 
-from engine.events import PhaseChanged, Refused, Traded
+from engine.events import Busted, PhaseChanged, Refused, Traded
 from engine.instrument import Instrument
 from engine.orders import Side
 from gateway.data import messages
 from gateway.data.statistics import Statistics
-from gateway.data.view import Choice, View
+from gateway.data.view import TRADE, Choice, View, busted_trade, negotiated_trade
 from gateway.fix.timestamps import format_timestamp
 from gateway.journal.records import Outcome
 from gateway.orders.directory import Directory
@@ -61,11 +61,14 @@ class Feed:
             self.instrument.forget_depth_changes()
             self.trades.clear()
 
-    def flush(self, batch: Batch) -> None:
+    def flush(self, batch: Batch, notice: str = "") -> None:
+        """`notice` is one more entry, for those who take trades."""
         trades, self.trades = self.trades, []
         touched = {side: self.instrument.depth_changes(side) for side in (Side.BUY, Side.SELL)}
-        for audience in self.audiences.values():
+        for choice, audience in self.audiences.items():
             entries = audience.view.update(trades, touched)
+            if notice and TRADE in choice.types:
+                entries.append(notice)
             if not entries:
                 continue
             update = f"268={len(entries)}\x01{''.join(entries)}"
@@ -82,6 +85,7 @@ class Feeds:
         self.by_symbol: dict[str, Feed] = {}
         self.market_subscribers: dict[str, dict[Subscriber, str]] = {market: {} for market in markets}  # last status
         self._directory = directory
+        self._notices: list[tuple[Feed, str]] = []
         self._stale: dict[str, Feed] = {}
         self._stale_markets: dict[str, None] = {}
 
@@ -115,6 +119,8 @@ class Feeds:
             feed.statistics.apply(event, time_us)
             if type(event) is Traded and feed.audiences:
                 feed.trades.append((event, time_us))
+            elif type(event) is Busted and feed.audiences:
+                feed.flush(batch, busted_trade(outcome.symbol, event, time_us))
             elif type(event) is PhaseChanged:
                 self._stale_markets[feed.market] = None
                 for channel, request_id in feed.status_subscribers:
@@ -125,7 +131,16 @@ class Feeds:
         if feed.audiences:
             self._stale[outcome.symbol] = feed
 
+    def negotiated(self, batch: Batch, symbol: str, trade_id: str, price: int, quantity: int, time_us: int) -> None:
+        feed = self.by_symbol[symbol]
+        if feed.audiences:
+            self._notices.append((feed, negotiated_trade(symbol, trade_id, price, quantity, time_us)))
+
     def flush(self, batch: Batch) -> None:
+        notices, self._notices = self._notices, []
+        for feed, notice in notices:
+            if feed.audiences:
+                feed.flush(batch, notice)
         stale, self._stale = self._stale, {}
         for feed in stale.values():
             if feed.audiences:

@@ -5,6 +5,7 @@ code on a running venue and in recovery.
 """
 
 import secrets
+from datetime import date
 from decimal import Decimal
 
 import structlog
@@ -15,23 +16,29 @@ from engine.events import Adjusted, Traded
 from engine.instrument import Instrument
 from engine.phases import STOPPED
 from engine.rulebook import Parameters
+from gateway.energy.contracts import Contract, delivery_hours, listed_on
+from gateway.energy.settlements import Settlements
 from gateway.journal.records import Delisted, Listed, MarketStopped, Outcome, RateSet
+from gateway.orders.audit import AuditRules
 from gateway.orders.directory import Directory
 from gateway.settings.instruments import build_listing, build_rulebook
 from gateway.settings.venue import InstrumentSettings, Settings
 from gateway.venue.batch import Batch
+from gateway.venue.facts import Facts
 from gateway.venue.feeds import Feeds
 from gateway.venue.markets import Markets
 
 log = structlog.get_logger()
 
 ListingEntry = Listed | Delisted | RateSet | MarketStopped
-_OUTLASTING = ("reference_price", "base_price", "fx")  # these move on anyway, or have a warning of their own
+_OUTLASTING = ("reference_price", "base_price", "settlement_price", "fx")  # they move on anyway, or have own warnings
 
 
 class Listings:
-    def __init__(self, settings: Settings, markets: Markets, directory: Directory, feeds: Feeds) -> None:
+    def __init__(self, settings: Settings, markets: Markets, directory: Directory, feeds: Feeds, facts: Facts) -> None:
         self._feeds = feeds
+        self._facts = facts
+        self.settlements = Settlements()
         self.rules = settings.markets
         self.rates = settings.rates
         self.instruments: dict[str, InstrumentSettings] = {}
@@ -92,11 +99,32 @@ class Listings:
     def start(self, batch: Batch, symbol: str) -> None:
         """Bring an instrument up to the present, at a start of the venue or when it is listed."""
         instrument, stop = self._markets.tasks[symbol].instrument, self.stopped.get(self.instruments[symbol].market)
+        settings = self.instruments[symbol]
+        self._facts.record_instrument(batch, settings, self.rules[settings.market], instrument.listing.contract_size)
         self._markets.submit(batch, symbol, Restart())
         if instrument.listing.fx != self.rates:
             self._markets.submit(batch, symbol, Adjust(Parameters(fx=dict(self.rates))))
         if stop is not None and symbol not in stop.exempt and instrument.phase not in STOPPED:
             self._markets.submit(batch, symbol, Operate(Action(stop.action)))
+
+    def roll(self, today: date) -> tuple[list[str], list[InstrumentSettings]]:
+        """The energy futures whose delivery has begun, and those that the calendar now adds."""
+        due = [each.symbol for each in self.instruments.values() if (each.delivery_start or date.max) <= today]
+        new = [
+            InstrumentSettings(
+                symbol=contract.symbol,
+                market=name,
+                reference_price=market.energy.reference_price,
+                product=contract.product,
+                delivery_start=contract.start,
+                delivery_end=contract.end,
+            )
+            for name, market in self.rules.items()
+            if market.energy is not None
+            for contract in listed_on(today, market.energy)
+            if contract.symbol not in self.instruments and contract.symbol not in self._delisted
+        ]
+        return due, new
 
     def warn_of_overrides(self) -> None:
         """Someone who edits the configuration must learn where the journal overrules it."""
@@ -115,13 +143,16 @@ class Listings:
 
     def _add(self, instrument: InstrumentSettings) -> None:
         symbol, market = instrument.symbol, instrument.market
-        listing, trade_count = (
-            build_listing(instrument, self.rules[market], self.rates),
-            self._trade_counts.get(symbol, 0),
-        )
+        rules, size = self.rules[market], 1
+        start, end = instrument.delivery_start, instrument.delivery_end
+        if rules.energy is not None and instrument.product and start and end:
+            size = delivery_hours(start, end, rules.energy, self._settings.timezone)
+            self.settlements.contracts[symbol] = (market, Contract(symbol, instrument.product, start, end))
+        listing, trade_count = build_listing(instrument, rules, self.rates, size), self._trade_counts.get(symbol, 0)
         traded = Instrument(listing, self._rulebooks[market], self._seed, trade_count=trade_count)
         self._markets.add(traded)
-        self._directory.add(symbol, instrument.isin, instrument.wkn)
+        audit_rules = AuditRules(rules.short_codes == "alphanumeric", rules.require_audit_fields)
+        self._directory.add(symbol, instrument.isin, instrument.wkn, market, audit_rules)
         self._feeds.add(traded, market)
         self.instruments[symbol] = instrument
         self._adjusted.pop(symbol, None)

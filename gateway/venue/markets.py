@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import asyncio
 import heapq
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 from engine.commands import Command, MassCancel, Tick
 from engine.events import CancelReason, Event, Refused
@@ -137,7 +137,7 @@ class Markets:
     def next_timer_us(self) -> int | None:
         return self._timers[0][0] if self._timers else None
 
-    async def run_until(self, batch: Batch, target_us: int) -> None:
+    async def run_until(self, batch: Batch, target_us: int, after_each: Callable[[Batch], None]) -> None:
         """Run every timer up to a venue time, in order across instruments, each at its own time."""
         timers = self._timers
         while timers and timers[0][0] <= target_us:
@@ -147,4 +147,5 @@ class Markets:
                 if symbol in self.tasks and self.tasks[symbol].timer_us == self.now_us:
                     self.submit(batch, symbol, Tick())
             await self.settle(batch)
+            after_each(batch)
         self.now_us = target_us

@@ -7,6 +7,7 @@ import structlog
 from engine.events import (
     Accepted,
     Amended,
+    Busted,
     Cancelled,
     CancelPending,
     CancelReason,
@@ -15,6 +16,7 @@ from engine.events import (
     Refused,
     Traded,
     Triggered,
+    Warned,
 )
 from engine.orders import Side
 from gateway.fix.codec import Message, field
@@ -26,6 +28,7 @@ from gateway.orders.tickets import CANCELLED, EXPIRED, FILLED, Ticket, Tickets
 from gateway.venue.batch import Batch
 from gateway.venue.channel import Channel
 from gateway.venue.feeds import Feeds
+from gateway.venue.watch import Watch
 
 log = structlog.get_logger()
 
@@ -50,20 +53,15 @@ _ENDINGS: Final = {FILLED: "filled", CANCELLED: "cancelled", EXPIRED: "expired"}
 
 
 class Publisher:
-    def __init__(self, tickets: Tickets, directory: Directory, feeds: Feeds) -> None:
+    def __init__(self, tickets: Tickets, directory: Directory, feeds: Feeds, watch: Watch) -> None:
+        self.owners: dict[str, tuple[Channel, str]] = {}  # the trading sessions, with their members
+        self.copies: dict[str, list[tuple[Channel, bool]]] = {}  # by member, with whether for fills only
         self._feeds = feeds
+        self._watch = watch
         self._tickets = tickets
         self._directory = directory
-        self._owners: dict[str, tuple[Channel, str]] = {}
-        self._copies: dict[str, list[tuple[Channel, bool]]] = {}  # by member, with whether for fills only
         self._time_us = 0
         self._time = ""
-
-    def add_trader(self, channel: Channel, member: str) -> None:
-        self._owners[channel.comp_id] = (channel, member)
-
-    def add_drop_copy(self, channel: Channel, member: str, fills_only: bool) -> None:
-        self._copies.setdefault(member, []).append((channel, fills_only))
 
     def publish(self, batch: Batch, outcome: Outcome, message: Message | None) -> None:
         """`message` is the request as it arrived, which a refusal echoes."""
@@ -72,10 +70,11 @@ class Publisher:
             self._time_us, self._time = outcome.time_us, format_timestamp(outcome.time_us)
         request = outcome.request
         by_id = self._tickets.by_id
+        warning = ""
         for event in outcome.events:
-            self._tickets.apply(event, request)
+            self._tickets.apply(event, outcome)
             if type(event) is Accepted:
-                self._report(batch, by_id[event.order_id], "0")
+                self._report(batch, by_id[event.order_id], "0", "", warning)
             elif type(event) is Cancelled:
                 if not _is_answered_as_a_quote(request, event.reason):
                     self._cancelled(batch, by_id[event.order_id], event.reason)
@@ -83,7 +82,7 @@ class Publisher:
                 self._traded(batch, outcome.symbol, event)
             elif type(event) is Amended:
                 ticket = by_id[event.order_id]
-                self._report(batch, ticket, "5", reports.chained(ticket.cl_ord_id, ticket.previous_id))
+                self._report(batch, ticket, "5", reports.chained(ticket.cl_ord_id, ticket.previous_id), warning)
             elif type(event) is Expired:
                 self._report(batch, by_id[event.order_id], "C")
             elif type(event) is Triggered:
@@ -96,7 +95,12 @@ class Publisher:
                 log.info("phase", symbol=outcome.symbol, phase=str(event.phase), venue_time=self._time)
             elif type(event) is Refused and request is not None and message is not None:
                 self._refused(batch, request, message, event)
+            elif type(event) is Warned:
+                warning = f"58={event.code}: {event.detail}\x01"
+            elif type(event) is Busted:
+                self._busted(batch, f"{outcome.symbol}-{event.number}")
         self._feeds.note(batch, outcome)
+        self._watch.note(outcome)
 
     def finish(self, batch: Batch) -> None:
         self._feeds.flush(batch)
@@ -110,7 +114,14 @@ class Publisher:
             if ticket.cancel_id and not ticket.is_live:  # the auction left nothing for the pending cancel
                 ids = reports.chained(ticket.cancel_id, ticket.cl_ord_id)
                 body = reports.cancel_reject(ids, ticket, False, _too_late(ticket), self._time)
-                self._owners[ticket.session][0].send(batch, "9", ticket.route + body)
+                self.owners[ticket.session][0].send(batch, "9", ticket.route + body)
+
+    def _busted(self, batch: Batch, trade_id: str) -> None:
+        trade = self._tickets.trades[trade_id]
+        fill = reports.fill(trade_id, trade.event.price, trade.event.quantity, "")
+        for ticket, number in ((trade.buy, trade.buy_report), (trade.sell, trade.sell_report)):
+            extra = f"58=busted: the operator has undone the trade\x0119={ticket.order_id}-{number}\x01{fill}"
+            self._report(batch, ticket, "H", "", extra)
 
     def _cancelled(self, batch: Batch, ticket: Ticket, reason: CancelReason) -> None:
         requested = reason is CancelReason.REQUEST or bool(ticket.cancel_id)
@@ -120,7 +131,9 @@ class Publisher:
     def _refused(self, batch: Batch, request: Request, message: Message, refusal: Refused) -> None:
         if request.kind is RequestKind.NEW:
             body = reports.order_reject(message, request.order_id, refusal, self._time)
-            self._send(batch, request.session, request.route, body, "", False)
+            channel, member = self.owners[request.session]
+            channel.send(batch, "8", request.route + body)
+            self._copy(batch, member, request.session, body, "", False)
             return
         # Only now, in the order of events, is it known what became of the order that the request names.
         ticket = self._tickets.by_id.get(request.order_id)
@@ -131,16 +144,19 @@ class Publisher:
                 refusal = _too_late(ticket)
         ids = reports.chained(request.cl_ord_id, message.get(41))
         body = reports.cancel_reject(ids, ticket, request.kind is RequestKind.AMEND, refusal, self._time)
-        self._owners[request.session][0].send(batch, "9", request.route + body)
+        self.owners[request.session][0].send(batch, "9", request.route + body)
 
     def _report(self, batch: Batch, ticket: Ticket, exec_type: str, ids: str = "", extra: str = "") -> None:
         body = reports.execution(ticket, exec_type, self._directory.fields(ticket.symbol), self._time, ids, extra)
-        self._send(batch, ticket.session, ticket.route, body, ticket.extensions, exec_type == "F")
+        owner = self.owners.get(ticket.session)
+        if owner is not None and owner[1] == ticket.member:  # a bust can come after the session has been removed
+            channel = owner[0]
+            own = channel.dialect.of_quote(body) if ticket.is_quote else body
+            channel.send(batch, "8", ticket.route + own + ticket.extensions)
+        self._copy(batch, ticket.member, ticket.session, body, ticket.extensions, exec_type == "F" or exec_type == "H")
 
-    def _send(self, batch: Batch, session: str, route: str, body: str, extensions: str, is_fill: bool) -> None:
-        channel, member = self._owners[session]
-        channel.send(batch, "8", route + body + extensions)
-        copies = self._copies.get(member)
+    def _copy(self, batch: Batch, member: str, session: str, body: str, extensions: str, is_fill: bool) -> None:
+        copies = self.copies.get(member)
         if copies is not None:
             marks = reports.copy_marks(member, session)
             for copy, fills_only in copies:

@@ -10,7 +10,9 @@ from gateway.fix.codec import Message
 from gateway.fix.session import reply_route
 from gateway.fix.timestamps import format_timestamp
 from gateway.journal.records import Outcome, Request, RequestKind
+from gateway.journal.trades import Audit
 from gateway.orders import quotes, values
+from gateway.orders.audit import read_audit
 from gateway.orders.directory import Directory
 from gateway.orders.quotes import QuoteEntry
 from gateway.orders.refusal import RefusalError, unsupported
@@ -21,6 +23,8 @@ from gateway.venue.markets import Job, Markets
 from gateway.venue.trading_session import TradingSession
 
 _SOME, _ALL = "1", "4"  # QuoteCancelType(298)
+_PROVIDER = Audit(liquidity_provision=True)
+_HEDGING_PROVIDER = Audit(liquidity_provision=True, is_hedging=True)
 
 
 def cancels_all(message: Message) -> bool:
@@ -61,8 +65,18 @@ class Quoting:
         jobs = self._markets.cancel(batch, tickets, CancelReason.MASS_CANCEL, request)
         batch.later(partial(self._answer_cancel, batch, session, message, tickets, jobs))
 
+    def audit(self, session: TradingSession, message: Message, symbol: str) -> Audit | None:
+        """A quote provides liquidity by its nature, and need not say so."""
+        usual = _HEDGING_PROVIDER if session.audit.is_hedging else _PROVIDER
+        rules = self._directory.audit_rules(symbol)
+        if 448 not in message.fields:
+            return usual
+        return read_audit(message, Capacity.MARKET_MAKER, usual, rules, session.requires_audit_fields)
+
     def _submit(self, batch: Batch, session: TradingSession, message: Message, entry: QuoteEntry) -> Job:
-        symbol, owner, trader = self._directory.find(entry.fields), session.channel.comp_id, values.read_trader(message)
+        symbol, owner, trader = self._directory.find(entry.fields), session.channel.comp_id, session.trader_of(message)
+        audit = self.audit(session, message, symbol)
+        session.check_entitlement(self._kills, Capacity.MARKET_MAKER, trader, audit)
         bid_price, bid_quantity = entry.side("Bid", 132, 134, message.get(293))
         ask_price, ask_quantity = entry.side("Offer", 133, 135, message.get(294))
         self_match_id, self_match = values.read_self_match(message)
@@ -77,9 +91,9 @@ class Quoting:
             ask_quantity=ask_quantity,
             self_match_id=self_match_id,
             self_match=self_match,
-            limits=session.limits.of(trader, True),  # FIX gives a quote no field to confirm a price in
+            limits=session.limits.of(trader, audit, True),  # FIX gives a quote no field to confirm a price in
         )
-        account, text, spelling = message.get(1), message.get(58), read_spelling(message, ())
+        account, text, spelling = message.get(1) or session.account, message.get(58), read_spelling(message, ())
         request = Request(
             RequestKind.QUOTE,
             owner,
@@ -90,6 +104,7 @@ class Quoting:
             trader,
             spelling,
             reply_route(message),
+            audit,
         )
         self._tickets.open_quote(request, session.member, symbol, quote.terms(Side.BUY), quote.terms(Side.SELL))
         return self._markets.submit(batch, symbol, quote, request)
@@ -148,7 +163,7 @@ class Quoting:
 
 
 def _check(session: TradingSession, message: Message, kills: Kills, entries: list[QuoteEntry]) -> None:
-    session.check_entitlement(kills, Capacity.MARKET_MAKER)
+    session.check_entitlement(kills, Capacity.MARKET_MAKER, session.trader_of(message), None)
     values.check_lengths(message, 117, reply_route(message))
     # A stock Quote has 528 but no 529, so own account is as near as it can say.
     if values.read_capacity(message) is Capacity.AGENCY:  # TR 7.5

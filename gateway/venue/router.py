@@ -1,40 +1,50 @@
 """The way in for members' requests: entitlement, throttle, ClOrdID and kill checks, then the instrument."""
 
+from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from typing import Final
 
 from engine.commands import Amend, Cancel, Enter
 from engine.events import Cancelled, CancelPending, CancelReason, Refused
+from engine.orders import Capacity
 from gateway.controls.kill import Kills
 from gateway.fix.codec import Message
 from gateway.fix.session import reply_route
 from gateway.fix.timestamps import format_timestamp
 from gateway.journal.records import Outcome, Request, RequestKind
+from gateway.journal.trades import Audit
 from gateway.orders import reports
+from gateway.orders.audit import PLAIN, read_audit
 from gateway.orders.directory import Directory
 from gateway.orders.refusal import RefusalError
 from gateway.orders.requests import confirms_price, omitted, read_spelling, read_terms
 from gateway.orders.tickets import Ticket, Tickets
-from gateway.orders.values import check_lengths, read_side, read_trader
+from gateway.orders.values import check_lengths, read_capacity, read_side
 from gateway.venue.batch import WORK_PER_TURN, Batch
 from gateway.venue.channel import Channel
 from gateway.venue.enquiries import Enquiries, select
+from gateway.venue.gate import Gate, reject
 from gateway.venue.markets import Job, Markets
 from gateway.venue.publisher import Publisher
 from gateway.venue.quoting import Quoting, cancels_all
 from gateway.venue.subscriptions import REQUEST_TYPES, Subscriptions
 from gateway.venue.trading_session import TradingSession
 
-_THROTTLED: Final = frozenset({"D", "F", "G", "S", "i", "Z"})
-_SUPPORTED: Final = _THROTTLED | {"q", "H", "AF"}
+_THROTTLED: Final = frozenset({"D", "F", "G", "S", "i", "Z", "H", "AF"})
+_SUPPORTED: Final = _THROTTLED | {"q"}
+_QUOTES: Final = ("S", "i")
 
 
 class Router:
     def __init__(
-        self, markets: Markets, publisher: Publisher, tickets: Tickets, directory: Directory, kills: Kills,
-        subscriptions: Subscriptions,
+        self, sessions: dict[str, TradingSession], gate: Gate, markets: Markets, publisher: Publisher,
+        tickets: Tickets, directory: Directory, kills: Kills, subscriptions: Subscriptions,
     ) -> None:  # fmt: skip
-        self.sessions: dict[str, TradingSession] = {}
+        # The desks for other message types.
+        self.desks: dict[str, Callable[[Batch, Channel, Message], None]] = {}
+        self._sessions = sessions
+        self._gate = gate
         self._markets = markets
         self._publisher = publisher
         self._tickets = tickets
@@ -46,33 +56,40 @@ class Router:
 
     def on_message(self, batch: Batch, channel: Channel, message: Message) -> None:
         kind = message.type
-        session = self.sessions.get(channel.comp_id)
+        session = self._sessions.get(channel.comp_id)
         if kind == "j":
             return  # answering a reject with a reject could go on for ever
         channel.dialect.adapt(message)
         if kind in REQUEST_TYPES:
             self._subscriptions.on_message(batch, channel, message)
+        elif kind in self.desks:
+            self.desks[kind](batch, channel, message)
         elif kind not in _SUPPORTED:
-            _reject(batch, channel, message, Refused("unsupported_message", f"the venue does not take MsgType {kind}"))
+            reject(batch, channel, message, Refused("unsupported_message", f"the venue does not take MsgType {kind}"))
         elif session is None:
-            _reject(batch, channel, message, Refused("not_authorised", f"{channel.comp_id} is not a trading session"))
-        elif kind in _THROTTLED and not cancels_all(message) and not session.throttle.admit(batch.now.steady_us):
-            detail = f"more than {session.throttle.per_second} requests in a second"
-            _reject(batch, channel, message, Refused("throttled", detail))
-        elif 97 in message.fields and self._is_repeat(session, message):
+            reject(batch, channel, message, Refused("not_authorised", f"{channel.comp_id} is not a trading session"))
+        elif kind not in _THROTTLED or cancels_all(message) or self._gate.admit(batch, session, message):
+            if session.queue and cancels_all(message):
+                self.drop_queued(batch, session, _is_quote, "cancelled", "a QuoteCancel has overtaken it")
+            self.dispatch(batch, session, message)
+
+    def dispatch(self, batch: Batch, session: TradingSession, message: Message) -> None:
+        """A request that the throttle has let through."""
+        kind = message.type
+        if 97 in message.fields and self._is_repeat(session, message):
             batch.later(partial(self._enquiries.status, batch, session, message, session.blotter.used[message.get(11)]))
         elif kind == "D":
             self._enter(batch, session, message)
         elif kind in ("F", "G"):
             self._change(batch, session, message)
-        elif kind in ("S", "i"):
+        elif kind in _QUOTES:
             self._quoting.enter(batch, session, message)
         elif kind == "Z":
             self._quoting.cancel(batch, session, message)
         elif kind == "q":
             self._mass_cancel(batch, session, message)
         elif kind == "H":
-            ticket = self._tickets.named(channel.comp_id, message.get(11), message.get(37))
+            ticket = self._tickets.named(session.channel.comp_id, message.get(11), message.get(37))
             batch.later(partial(self._enquiries.status, batch, session, message, ticket))
         else:
             batch.work += len(session.blotter.live)
@@ -82,6 +99,21 @@ class Router:
         batch.later(partial(self._subscriptions.end_all, channel))
         tickets = self._tickets.blotter(channel.comp_id).orders_and_quotes()
         self._markets.cancel(batch, [each for each in tickets if not each.terms.persistent], CancelReason.DISCONNECT)
+        session = self._sessions.get(channel.comp_id)
+        if session is not None:
+            is_wanted = partial(_ends_with_connection, session)
+            self.drop_queued(batch, session, is_wanted, "disconnected", "it is not persistent")
+
+    def drop_queued(
+        self, batch: Batch, session: TradingSession, is_wanted: Callable[[Message], bool], code: str, why: str
+    ) -> None:
+        for message in self._gate.pull(batch, session, is_wanted):
+            reject(batch, session.channel, message, Refused(code, f"the request has left the throttle's queue: {why}"))
+
+    def refuse_blocked(self, batch: Batch, session: TradingSession) -> None:
+        """After a kill or a suspension, so that a release cannot let through what was queued before it."""
+        for message in self._gate.pull(batch, session, partial(self._is_blocked, session)):
+            self.dispatch(batch, session, message)
 
     def catch_up(self, batch: Batch) -> None:
         self._publisher.finish(batch)
@@ -91,6 +123,17 @@ class Router:
         is_known = session.blotter.used.get(message.get(11)) is not None
         return is_known and message.get(97) == "Y" and message.type in ("D", "F", "G")
 
+    def _is_blocked(self, session: TradingSession, message: Message) -> bool:
+        if message.type != "D" and not _is_quote(message):
+            return False
+        audit: Audit | None = None
+        with suppress(RefusalError):  # then it is refused anyway, in its turn
+            for symbol in self._gate.symbols_of(session, message)[:1]:
+                capacity, rules = read_capacity(message) or Capacity.PROPRIETARY, self._directory.audit_rules(symbol)
+                audit = read_audit(message, capacity, session.audit, rules, False)
+        trader = session.trader_of(message)
+        return self._kills.refusal(session.member, session.channel.comp_id, trader, audit) is not None
+
     def _enter(self, batch: Batch, session: TradingSession, message: Message) -> None:
         request = _request(RequestKind.NEW, session, message, self._tickets.new_id(), ())
         symbol = ""
@@ -98,12 +141,15 @@ class Router:
             _claim(session, message, request, None)
             symbol = self._directory.find(message.fields)
             terms = read_terms(message, session.cancel_on_disconnect, None)
-            session.check_entitlement(self._kills, terms.capacity)
+            rules = self._directory.audit_rules(symbol)
+            request.audit = read_audit(message, terms.capacity, session.audit, rules, session.requires_audit_fields)
+            request.account = request.account or session.account
+            session.check_entitlement(self._kills, terms.capacity, request.trader, request.audit)
         except RefusalError as refusal:
             self._refuse(batch, symbol, request, message, refusal.event)
             return
         self._tickets.open(request, session.member, symbol, terms)
-        limits = session.limits.of(request.trader, confirms_price(message))
+        limits = session.limits.of(request.trader, request.audit, confirms_price(message))
         self._markets.submit(batch, symbol, Enter(request.order_id, session.member, terms, limits), request, message)
 
     def _change(self, batch: Batch, session: TradingSession, message: Message) -> None:
@@ -124,15 +170,19 @@ class Router:
             self._refuse(batch, symbol, request, message, refusal.event)
             return
         self._markets.submit(batch, symbol, command, request, message)
-        if request.spelling != ticket.spelling or request.trader not in ("", ticket.trader):
+        if message.type == "G" and _changes_reading(request, message, ticket):
+            ticket.amendment = request
             batch.work += WORK_PER_TURN  # how the next amendment reads depends on whether this one is accepted
 
     def _amendment(self, session: TradingSession, message: Message, request: Request, ticket: Ticket) -> Amend:
         """The instrument fills in what is omitted, since an earlier amendment may still be on its way there."""
         terms = read_terms(message, session.cancel_on_disconnect, ticket.terms)
-        session.check_entitlement(self._kills, terms.capacity)
-        limits = session.limits.of(request.trader or ticket.trader, confirms_price(message))
-        return Amend(ticket.order_id, terms, limits, omitted(message, terms.type, ticket.spelling))
+        keep, trader = omitted(message, terms.type, ticket.spelling), request.trader or ticket.trader
+        capacity = ticket.terms.capacity if "capacity" in keep else terms.capacity
+        rules = self._directory.audit_rules(ticket.symbol)
+        request.audit = read_audit(message, capacity, ticket.audit or PLAIN, rules, session.requires_audit_fields)
+        session.check_entitlement(self._kills, capacity, trader, request.audit)
+        return Amend(ticket.order_id, terms, session.limits.of(trader, request.audit, confirms_price(message)), keep)
 
     def _refuse(self, batch: Batch, symbol: str, request: Request, message: Message, refusal: Refused) -> None:
         outcome = Outcome(symbol, self._markets.now_us, request, [refusal])
@@ -147,9 +197,17 @@ class Router:
             _claim(session, message, request, None)
             tickets = select(session, self._directory, message, 530)
             jobs = self._markets.cancel(batch, tickets, CancelReason.MASS_CANCEL, request)
+            is_wanted = partial(self._is_covered, session, message)
+            self.drop_queued(batch, session, is_wanted, "cancelled", "a mass cancel has overtaken it")
         except RefusalError as refusal:
             refusals.append(refusal.event)
         batch.later(partial(self._report_mass_cancel, batch, session, message, request, request_id, jobs, refusals))
+
+    def _is_covered(self, session: TradingSession, mass_cancel: Message, message: Message) -> bool:
+        if message.type != "D" or mass_cancel.get(54) not in ("", message.get(54)):
+            return False
+        is_for_all = mass_cancel.get(530).lstrip("0") == "7"
+        return is_for_all or self._gate.symbols_of(session, message) == self._gate.symbols_of(session, mass_cancel)
 
     def _report_mass_cancel(
         self, batch: Batch, session: TradingSession, message: Message, request: Request, request_id: int,
@@ -168,7 +226,7 @@ def _request(
     kind: RequestKind, session: TradingSession, message: Message, order_id: int, spelling: tuple[int, ...]
 ) -> Request:
     comp_id, account, text = session.channel.comp_id, message.get(1), message.get(58)
-    trader, spelling = read_trader(message), read_spelling(message, spelling)
+    trader, spelling = session.trader_of(message), read_spelling(message, spelling)
     return Request(kind, comp_id, message.get(11), order_id, account, text, trader, spelling, reply_route(message))
 
 
@@ -180,5 +238,20 @@ def _claim(session: TradingSession, message: Message, request: Request, ticket: 
     check_lengths(message, 11, request.route)
 
 
-def _reject(batch: Batch, channel: Channel, message: Message, refusal: Refused) -> None:
-    batch.later(partial(channel.reply, batch, message, "j", reports.business_reject(message, refusal)))
+def _changes_reading(amendment: Request, message: Message, ticket: Ticket) -> bool:
+    is_same = amendment.spelling == ticket.spelling and amendment.audit == ticket.audit
+    is_same = is_same and amendment.trader in ("", ticket.trader)
+    return not is_same or read_capacity(message) not in (None, ticket.terms.capacity)
+
+
+def _is_quote(message: Message) -> bool:
+    return message.type in _QUOTES
+
+
+def _ends_with_connection(session: TradingSession, message: Message) -> bool:
+    if message.type != "D":
+        return _is_quote(message)
+    try:
+        return not read_terms(message, session.cancel_on_disconnect, None).persistent
+    except RefusalError:
+        return False

@@ -5,60 +5,83 @@ from collections.abc import Callable
 from datetime import date
 from fractions import Fraction
 
-from engine.orders import TraderLimits
+from engine.events import CancelReason
 from engine.timetable import SECOND_US, Timetable, to_us
-from gateway.controls.access import Access
+from gateway.controls import throttle
 from gateway.controls.kill import Kills
-from gateway.controls.limits import SessionLimits
-from gateway.controls.throttle import Throttle
-from gateway.fix.dictionary import Dictionary
+from gateway.data.messages import news
 from gateway.fix.session import Now
-from gateway.fix.validation import Validator
+from gateway.fix.timestamps import format_timestamp
+from gateway.journal.facts import VenueFacts
 from gateway.journal.interface import Journal
-from gateway.journal.records import Commit, VenueDay
+from gateway.journal.records import Commit, Delisted, Listed, ThrottleSet, VenueDay
 from gateway.orders.directory import Directory
 from gateway.orders.tickets import Tickets
-from gateway.orders.versions import dialect
-from gateway.settings.access import credentials
-from gateway.settings.venue import ClockSettings, MemberSettings, OrderLimits, SessionSettings, Settings
+from gateway.settings.venue import ClockSettings, InstrumentSettings, Settings
 from gateway.venue.batch import Batch
+from gateway.venue.busts import Busts
 from gateway.venue.channel import Channel
 from gateway.venue.clock import Clock, ScaledClock, WallClock
+from gateway.venue.facts import Facts
 from gateway.venue.feeds import Feeds
+from gateway.venue.gate import Gate
+from gateway.venue.kill_switch import KillSwitch, count_cancelled
 from gateway.venue.listings import Listings
 from gateway.venue.logon import Doorkeeper
 from gateway.venue.markets import Markets
+from gateway.venue.negotiations import Negotiations
 from gateway.venue.pipeline import Pipeline
 from gateway.venue.publisher import Publisher
+from gateway.venue.roster import Roster
 from gateway.venue.router import Router
 from gateway.venue.subscriptions import Subscriptions
 from gateway.venue.switchboard import Switchboard
-from gateway.venue.trading_session import TradingSession
+from gateway.venue.trade_desk import TradeDesk
+from gateway.venue.trade_reports import TradeReports
+from gateway.venue.watch import Watch, otr_notice
+
+_QUEUE_POLL_S = 0.01
 
 
 class Venue:
     def __init__(self, settings: Settings, journal: Journal, real_time: Callable[[], Now]) -> None:
-        self.members = {member.id: member for member in settings.members}
-        self.sessions = {session.comp_id: session for session in settings.sessions}
         self.journal = journal
         self.pipeline = Pipeline(journal, real_time, settings.fix.max_unsent_bytes)
         self.clock = _clock(settings.clock)
-        self.tickets = Tickets()
+        self.tickets = tickets = Tickets()
         self.kills = Kills()
+        self.watch = Watch(tickets)
+        self.facts = Facts(self.watch.otr)
         self.day: date | None = None
-        self._calendar = Timetable(settings.timezone)
+        self._zone = zone = settings.timezone
+        self._calendar = Timetable(zone)
         self._day_ends_at_us = 0
         self._has_started = False
 
         directory = Directory()
         self.feeds = Feeds(list(settings.markets), directory)
-        publisher = Publisher(self.tickets, directory, self.feeds)
-        self.markets = Markets(publisher)
-        self.listings = Listings(settings, self.markets, directory, self.feeds)
-        self.subscriptions = Subscriptions(self.feeds, self.markets, directory, self.tickets)
-        self.router = Router(self.markets, publisher, self.tickets, directory, self.kills, self.subscriptions)
-        self.channels: dict[str, Channel] = {}
-        self._add_sessions(settings, publisher)
+        publisher = Publisher(tickets, directory, self.feeds, self.watch)
+        self.markets = markets = Markets(publisher)
+        self.listings = listings = Listings(settings, markets, directory, self.feeds, self.facts)
+        self.subscriptions = Subscriptions(self.feeds, markets, directory, tickets)
+        self.roster = roster = Roster(settings, tickets, publisher, self.pipeline.defer)
+        self.channels = roster.channels
+        self.gate = Gate(tickets, directory, self._log_out_soon)
+        for name, market in settings.markets.items():
+            self.gate.markets.add(name, market.orders_per_second, market.member_orders_per_second)
+        self.router = Router(
+            roster.trading, self.gate, markets, publisher, tickets, directory, self.kills, self.subscriptions
+        )
+        self.kill_switch = KillSwitch(self.kills, roster, self.router, markets, tickets)
+
+        reports = TradeReports(roster, publisher, markets, tickets, zone)
+        self.negotiations = Negotiations(
+            listings, markets, directory, roster, self.kills, self.watch.short_codes, reports, self.feeds
+        )
+        self.busts = Busts(tickets, listings, markets, self.negotiations, reports, zone)
+        trade_desk = TradeDesk(roster, tickets, listings, markets, self.negotiations, self.busts, reports, zone)
+        self.router.desks = {"DH": self.kill_switch.on_request, "AE": trade_desk.on_message}
+
         at = settings.fix.daily_reset_utc
         reset_us = (at.hour * 3600 + at.minute * 60 + at.second) * SECOND_US
         self.switchboard = Switchboard(Doorkeeper(settings.comp_id, self.channels, reset_us), self.router)
@@ -73,74 +96,88 @@ class Venue:
     async def begin_turn(self, batch: Batch) -> None:
         now_us = self.clock.read(batch.now)
         if not self._has_started:
-            self._has_started = True
-            self.markets.now_us = now_us
-            for symbol in self.markets.tasks:
-                self.listings.start(batch, symbol)
-            await self.settle(batch)
-        await self.markets.run_until(batch, now_us)
+            await self._start(batch, now_us)
+        await self.markets.run_until(batch, now_us, self.lapse)
         if now_us >= self._day_ends_at_us:
             today, _, self._day_ends_at_us = self._calendar.period_at(now_us)
             if today != self.day:
+                self.negotiations.lapse(batch, is_day_over=True)
                 batch.entries.append(VenueDay(today))
                 self.start_day(today)
+            expired, new = self.listings.roll(today)
+            for symbol in expired:
+                await self.delist(batch, symbol)
+            await self.add_listings(batch, new)
+        if self.gate.waiting:
+            self.gate.release(batch, self.router.dispatch)
+            await self.settle(batch)
 
     def start_day(self, day: date) -> None:
         self.day = day
         self.tickets.start_day()
+        self.kills.start_day(day)
+        self.negotiations.start_day()
+        self.busts.start_day()
 
     async def settle(self, batch: Batch) -> None:
         await self.markets.settle(batch)
+        for row in self.watch.otr.take_notices():
+            body = news(otr_notice(row), "", format_timestamp(self.markets.now_us))
+            for session in self.roster.trading_sessions_of(row.member):
+                if session.channel.logged_on:
+                    session.channel.send(batch, "B", body)
+
+    async def add_listings(self, batch: Batch, instruments: list[InstrumentSettings]) -> None:
+        for instrument in instruments:
+            keys = set(InstrumentSettings.model_fields)
+            settings = instrument.model_dump(mode="json", include=keys, exclude_none=True)
+            self.listings.record(batch, Listed(instrument.symbol, settings))
+            if instrument.symbol in self.listings.instruments:
+                self.listings.start(batch, instrument.symbol)
+        await self.settle(batch)
+
+    async def delist(self, batch: Batch, symbol: str) -> int:
+        """Returns the number of orders cancelled (TR 12i)."""
+        tickets = [each for each in self.tickets.by_id.values() if each.is_live and each.symbol == symbol]
+        jobs = self.markets.cancel(batch, tickets, CancelReason.DELISTING)
+        await self.settle(batch)
+        self.feeds.withdraw(batch, symbol)
+        self.subscriptions.forget(symbol)
+        self.listings.record(batch, Delisted(symbol))
+        self.lapse(batch)
+        return count_cancelled(jobs, CancelReason.DELISTING)
+
+    def lapse(self, batch: Batch) -> None:
+        self.negotiations.lapse(batch, is_day_over=False)
+
+    def set_rate(self, entry: ThrottleSet) -> None:
+        if entry.scope in (throttle.SESSION, throttle.MEMBER):
+            self.roster.set_rate(entry)
+        else:
+            self.gate.markets.apply(entry)
 
     def commit_of(self, batch: Batch) -> Commit:
         return Commit(batch.now.utc_us, self.markets.now_us, self.tickets.last_id, batch.entries)
 
     def seconds_to_timer(self, now: Now) -> float:
         timer_us = self.markets.next_timer_us()
-        return float("inf") if timer_us is None else self.clock.real_seconds(timer_us - self.clock.read(now))
+        seconds = float("inf") if timer_us is None else self.clock.real_seconds(timer_us - self.clock.read(now))
+        return min(seconds, _QUEUE_POLL_S) if self.gate.waiting else seconds
 
-    def _add_sessions(self, settings: Settings, publisher: Publisher) -> None:
-        versions = {session.begin_string for session in settings.sessions}
-        dictionaries = {version: Dictionary(dialect(version).draft().root) for version in versions}
-        for session in settings.sessions:
-            channel = self.channels[session.comp_id] = Channel(
-                session.comp_id,
-                settings.comp_id,
-                dialect(session.begin_string, session.role == "drop_copy", session.extensions),
-                Validator(dictionaries[session.begin_string], session.strict),
-                Access(*credentials(session), session.allow, session.certificate_name),
-                session.reset_sequence,
-                self.pipeline.defer,
-            )
-            if session.role == "drop_copy":
-                for covered in {session.member, *self.members[session.member].clears}:
-                    publisher.add_drop_copy(channel, covered, session.fills_only)
-            if session.role != "trading":
-                continue
-            publisher.add_trader(channel, session.member)
-            member = self.members[session.member]
-            self.router.sessions[session.comp_id] = TradingSession(
-                channel,
-                member.id,
-                member.market_maker,
-                self.tickets.blotter(session.comp_id),
-                Throttle(session.orders_per_second),
-                _session_limits(settings, member, session),
-                session.cancel_on_disconnect,
-            )
+    async def _start(self, batch: Batch, now_us: int) -> None:
+        self._has_started = True
+        self.markets.now_us = now_us
+        self.facts.record(batch, VenueFacts(self._zone.key))
+        self.facts.record_members(batch, self.roster)
+        self.gate.answer_left_over(batch, self.channels)
+        for symbol in self.markets.tasks:
+            self.listings.start(batch, symbol)
+        await self.settle(batch)
+        self.lapse(batch)
 
-
-def _session_limits(settings: Settings, member: MemberSettings, session: SessionSettings) -> SessionLimits:
-    def limits(of: OrderLimits) -> TraderLimits:
-        return TraderLimits(
-            max_order_quantity=of.max_order_quantity,
-            max_order_value=of.max_order_value,
-            currency=member.limit_currency,
-            price_reasonability=session.price_reasonability,
-        )
-
-    traders = {trader.id: limits(trader) for trader in settings.traders if trader.member == member.id}
-    return SessionLimits(limits(session), traders)
+    def _log_out_soon(self, channel: Channel, text: str) -> None:
+        """Not in the middle of reading its messages."""
+        self.pipeline.defer(lambda batch: self.switchboard.log_out(batch, channel, text))
 
 
 def _clock(settings: ClockSettings) -> Clock:

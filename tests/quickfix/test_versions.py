@@ -89,7 +89,7 @@ def test_every_extension_on_the_venues_own_dictionary(quickfix_venue, trader, co
     subscribe(blue, "01245789ABQ"), blue.send("x", {320: "list", 559: 4})
     later = {1815: 6, 2362: "X", 2964: 3, 30625: "Y"}
     blue.order("a", SELL, 20_000, 1005, {1138: 2000} | later), blue.order("b", BUY, 30, None, {59: 2})
-    blue.order("c", SELL, 1, None, {40: "P", 18: "a Q", 211: 500, 836: 1, 453: [{448: 7, 447: "P", 452: 12}]})
+    blue.order("c", SELL, 1, None, {40: "P", 18: "a Q", 211: 500, 836: 1, 453: [{448: 70, 447: "P", 452: 12}]})
     blue.order("d", BUY, 1, 995, {55: "DRAVA", 386: [{336: 1, 625: 100}]}), blue.replies()
     venue.advance_to("08:45"), venue.advance_to("09:01")
     entry = {299: "e", 55: "TISZA", 132: 99, 133: 101, 134: 1, 135: 1}

@@ -7,7 +7,7 @@ from typing import get_args
 
 import pytest
 
-from engine import CancelPending, CancelReason, Event, OrderType, Phase, SelfMatch, Triggered, Validity
+from engine import Busted, CancelPending, CancelReason, Event, OrderType, Phase, SelfMatch, Triggered, Validity, Warned
 from tests.engine.properties.rules import STOPS
 from tests.engine.properties.setups import RULEBOOKS, market
 from tests.engine.properties.walk import Walk
@@ -34,7 +34,8 @@ def test_the_invariants_hold(name, seed):
 def test_the_walks_reach_everything(name):
     rulebook = market(name)[1]
     after_auction = Phase.TRADE_AT_CLOSE if rulebook.trade_at_close else Phase.BALANCING
-    wanted = {*Phase, *CancelReason, *SelfMatch, *get_args(Event), ("amendment", "keeps"), ("amendment", "loses")}
+    events = set(get_args(Event)) - {Busted, Warned}  # the venue's tests have those
+    wanted = {*Phase, *CancelReason, *SelfMatch, *events, ("amendment", "keeps"), ("amendment", "loses")}
     wanted -= {Phase.TRADE_AT_CLOSE, Phase.BALANCING} - {after_auction}
     wanted |= {("traded", each) for each in (*rulebook.order_types, *Validity, *rulebook.restrictions)}
     wanted |= {("traded in", phase) for phase in Phase if "auction" in phase}

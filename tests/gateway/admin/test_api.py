@@ -15,6 +15,7 @@ def test_an_instrument_in_a_call(venue, red):
         "reference_price": "1000",
         "static_reference_price": "1000",
         "base_price": "1000",
+        "settlement_price": None,
         "indicative_price": "1005",
         "indicative_volume": 6,
         "bids": [[None, 3], ["1005", 5], ["995", 4]],
@@ -28,6 +29,9 @@ def test_an_instrument_in_a_call(venue, red):
             "tick_size": "5",
             "lot_size": 1,
             "nominal": None,
+            "contract_size": 1,
+            "delivery_start": None,
+            "delivery_end": None,
             "large_in_scale": None,
             "dynamic_corridor_pct": "10",
             "static_corridor_pct": "10",
@@ -53,9 +57,9 @@ def test_an_instrument_in_a_call(venue, red):
 def test_every_api_route_needs_the_token(venue, headers):
     paths = venue.http("GET", "/openapi.json", headers={})[1]["paths"]
     routes = [(method.upper(), path) for path in paths if path.startswith("/api") for method in paths[path]]
-    assert len(routes) == 33
+    assert len(routes) == 58
     for method, path in routes:
-        path = path.format(name="TISZA", action="halt", member="RED", currency="EUR", order_id=1)
+        path = path.replace("{", "").replace("}", "")
         assert venue.http(method, path, b"{", headers)[0] == 401
     assert [venue.http("GET", path, headers=headers)[0] for path in ("/healthz", "/readyz")] == [200, 200]
 

@@ -58,22 +58,23 @@ def test_each_fault_has_its_reject_reason(old, new, expected, strict, dictionary
 
 @pytest.mark.parametrize(
     ("extra", "when_strict"),
-    [("9001=x", (0, 9001)), ("112=x", (2, 112)), ("78=2|79=a|79=b", (0, 78)), ("453=2|448=a|2376=24|448=b", (16, 453))],
+    [("9001=x", (0, 9001)), ("112=x", (2, 112)), ("78=2|79=a|79=b", (0, 78)), ("453=2|448=a|9001=24|448=b", (16, 453))],
 )
 def test_only_a_strict_session_minds_tags_that_the_venue_has_no_use_for(extra, when_strict):
     assert verdict(f"35=D|{HEADER}|{ORDER}|{extra}") is None
     assert verdict(f"35=D|{HEADER}|{ORDER}|{extra}", strict=True) == when_strict
 
 
-def test_our_dictionary_is_a_subset_of_the_stock_one_but_for_five_later_tags(stock):
-    later = {1138, 1815, 2362, 2964, 30625}
+def test_our_dictionary_is_a_subset_of_the_stock_one_but_for_the_later_tags(stock):
+    later = {1138, 1815, 2362, 2964, 30625, 2328, 2329, 2331, 2332, 2333, 2376, 2593, 2594, 2595}
     assert OURS.fields.keys() - stock.fields.keys() == later
     for tag in OURS.fields.keys() - later:
         field, theirs = OURS.fields[tag], stock.fields[tag]
         assert (field.name, field.type) == (theirs.name, theirs.type)
-        assert set(field.values) <= set(theirs.values)
-    assert set(OURS.fields[35].values) == set(stock.fields[35].values)
-    for msg_type, layout in OURS.messages.items():
+        assert set(field.values) - {"DH", "DI"} <= set(theirs.values)
+    assert set(OURS.fields[35].values) == {*stock.fields[35].values, "DH", "DI"}
+    for msg_type in OURS.messages.keys() - {"DH", "DI"}:
+        layout = OURS.messages[msg_type]
         assert set(layout.tags) - later <= set(stock.messages[msg_type].tags)
         may_omit = {264, 267, 146} if msg_type == "V" else set()  # to unsubscribe, the id is enough
         assert set(layout.required) == set(stock.messages[msg_type].required) - may_omit

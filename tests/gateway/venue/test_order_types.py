@@ -216,7 +216,7 @@ def test_a_members_limits_for_a_session_and_for_a_trader(start):
         ("[[sessions]]", traders), ('password = "pw-RED1"', own), ('id = "RED"', 'id = "RED"\nlimit_currency = "EUR"')
     )
     red, blue = venue.logon("RED1"), venue.logon("BLUE1")
-    parties = [(453, 2), (448, 99), (447, "P"), (452, 3), (448, 41), (447, "P"), (452, 12)]
+    parties = [(528, "A"), (453, 2), (448, 99), (447, "P"), (452, 3), (448, 41), (447, "P"), (452, 12)]
     for wire, name, quantity, price in (
         (red, "a", 400, 100),
         (red, "b", 401, 100),
@@ -251,10 +251,10 @@ def test_price_reasonability_is_for_a_session_that_opts_in(start):
 
 
 def test_amendments_in_one_packet_read_as_they_would_one_by_one(start):
-    venue = start(("[[sessions]]", '[[traders]]\nid = 7\nmember = "RED"\nmax_order_quantity = 100\n\n[[sessions]]'))
+    venue = start(("[[sessions]]", '[[traders]]\nid = 70\nmember = "RED"\nmax_order_quantity = 100\n\n[[sessions]]'))
     red = venue.logon("RED1")
     red.order("0", BUY, 10, 995, "DRAVA", {59: 7}), red.replies()
-    changes = [{453: 1, 448: 7, 447: "P", 452: 12}, {38: 101}, {59: 1, 386: 1, 336: 1, 625: 4}, {59: 1}]
+    changes = [{453: 1, 448: 70, 447: "P", 452: 12}, {38: 101}, {59: 1, 386: 1, 336: 1, 625: 4}, {59: 1}]
     fields = [red.order_fields(number + 1, BUY, 10, 995, "DRAVA", each) for number, each in enumerate(changes)]
     red.socket.sendall(b"".join(red.build("G", {41: "0"} | each) for each in fields))
     assert table(red.replies(), 150, 59, 625) == [

@@ -148,7 +148,7 @@ def test_no_reply_leaves_before_its_commit_and_waiting_turns_share_one(start):
         while venue.core.tickets.last_id < 2:
             venue.http("GET", "/healthz")
         kill = pool.submit(venue.post, "members/RED/kill")
-        while not venue.core.kills.blocks("RED") or venue.core.tickets.blotter("RED1").live:
+        while not venue.core.kills.kills or venue.core.tickets.blotter("RED1").live:
             venue.http("GET", "/healthz")
         venue.http("GET", "/healthz")
         assert (has_input(red), has_input(copy), kill.done()) == (False, False, False)

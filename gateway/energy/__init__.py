@@ -1,0 +1,1 @@
+"""Energy futures: their calendar and their price rules."""

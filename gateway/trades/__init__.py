@@ -1,0 +1,1 @@
+"""Negotiated trades, trade amendments and busts: their rules and their FIX messages."""
