@@ -45,7 +45,8 @@ class Link(asyncio.Protocol):
         self.peer, self.address = f"{host or 'unknown'}:{port}", host.removeprefix("::ffff:")
         certificate = transport.get_extra_info("peercert") or {}
         subject = [value for part in certificate.get("subject", ()) for key, value in part if key == "commonName"]
-        self.certificate_names = subject + [value for _, value in certificate.get("subjectAltName", ())]
+        names = subject + [value for _, value in certificate.get("subjectAltName", ())]
+        self.certificate_names = [name for name in names if isinstance(name, str)]  # a directory name is a tuple
         self._writable.set()
         self._notify(self)
 

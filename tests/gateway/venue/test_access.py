@@ -6,6 +6,8 @@ from http.client import HTTPSConnection
 
 import pytest
 import trustme
+from cryptography import x509
+from cryptography.hazmat.primitives import hashes, serialization
 from structlog.testing import capture_logs
 
 from gateway.errors import ParkettError
@@ -151,6 +153,22 @@ def test_a_client_certificate_is_needed_and_can_be_tied_to_a_session(start, auth
         "certificate: it is for blue.example, not red.example",
         "tls: peer did not return a certificate",
     ]
+
+
+def test_a_directory_name_in_a_certificate_is_passed_over(start, authority, tmp_path):
+    key = serialization.load_pem_private_key((tmp_path / "blue.pem").read_bytes(), None)
+    model = x509.load_pem_x509_certificate((tmp_path / "blue.pem").read_bytes())
+    names = [x509.DirectoryName(x509.Name.from_rfc4514_string("CN=red.example")), x509.DNSName("odd.example")]
+    period = model.not_valid_before_utc, model.not_valid_after_utc
+    builder = x509.CertificateBuilder(model.subject, model.subject, key.public_key(), 1, *period)
+    odd = builder.add_extension(x509.SubjectAlternativeName(names), False).sign(key, hashes.SHA256())
+    pem = serialization.Encoding.PEM
+    secret = key.private_bytes(pem, serialization.PrivateFormat.PKCS8, serialization.NoEncryption())
+    (tmp_path / "odd.pem").write_bytes(secret + odd.public_bytes(pem))
+    tls = '[fix]\ntls_certificate = "venue.pem"\ntls_client_ca = "odd.pem"'
+    venue = start(("[fix]", tls), (RED, f'{RED}\ncertificate_name = "red.example"'))
+    assert secured(venue, "RED1", authority("odd")).logon() is None
+    assert venue.get("sessions/RED1")["last_refusal"] == "certificate: it is for odd.example, not red.example"
 
 
 def test_the_commands_over_tls_with_client_certificates(spawn, tmp_path, authority):
