@@ -52,9 +52,9 @@ class Access:
 
 
 class Backoff:
-    """Makes an address that keeps failing at a session wait before its password is even looked at.
+    """Spaces the password checks of an address that keeps failing at a session, however many connections it opens.
 
-    It never refuses, so the rightful client always gets in: at once from another address, or after the wait.
+    A check counts as a failure from its start until it succeeds, so nothing is gained by not waiting for the answer.
     """
 
     def __init__(self) -> None:
@@ -64,10 +64,13 @@ class Backoff:
         count, last_us = self._failures.get((address, comp_id), (0, 0))
         return count if steady_us - last_us < _FORGET_US else 0
 
-    def wait_us(self, address: str, comp_id: str, steady_us: int) -> int:
-        return min(max(self.failures(address, comp_id, steady_us) - _FREE_FAILURES + 1, 0) * _STEP_US, _LONGEST_WAIT_US)
+    def is_due(self, address: str, comp_id: str, steady_us: int) -> bool:
+        count, last_us = self._failures.get((address, comp_id), (0, 0))
+        return count < _FREE_FAILURES or steady_us - last_us >= min(
+            (count - _FREE_FAILURES + 1) * _STEP_US, _LONGEST_WAIT_US
+        )
 
-    def fail(self, address: str, comp_id: str, steady_us: int) -> None:
+    def begin_check(self, address: str, comp_id: str, steady_us: int) -> None:
         self._failures[address, comp_id] = (self.failures(address, comp_id, steady_us) + 1, steady_us)
         self._failures.move_to_end((address, comp_id))
         if len(self._failures) > _MAX_REMEMBERED:

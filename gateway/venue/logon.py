@@ -2,6 +2,7 @@
 
 import asyncio
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from typing import Final
 
 from gateway.controls.access import Backoff
@@ -27,11 +28,12 @@ class LogonRefusedError(Exception):
 class Attempt:
     """A Logon, which may have to wait before it is answered."""
 
-    def __init__(self, message: Message, link: Link, channel: Channel, not_before_us: int) -> None:
+    def __init__(self, message: Message, link: Link, channel: Channel) -> None:
         self.message = message
         self.link = link
         self.channel = channel
-        self.not_before_us = not_before_us
+        self.origin = (link.address, channel.comp_id)
+        self.displaced = False
         self.hashing: asyncio.Future[bool] | None = None
         self.authenticated_at_us = 0
 
@@ -43,7 +45,10 @@ class Doorkeeper:
         self.channels = channels
         self._daily_reset_us = daily_reset_us
         self._backoff = Backoff()
-        # Addresses that have failed queue for a thread of their own, so that they cannot hold up the others.
+        # For each address and session, one password is being hashed and one Logon waits, at most.
+        self._hashing: set[tuple[str, str]] = set()
+        self._waiting: dict[tuple[str, str], Attempt] = {}
+        # An address that has failed, or has a hash under way, queues for the second thread: it holds up no others.
         self._hashers = [ThreadPoolExecutor(1, "password") for _ in range(2)]
 
     def begin(self, message: Message, link: Link, now: Now) -> Attempt:
@@ -68,15 +73,13 @@ class Doorkeeper:
             raise LogonRefusedError(f"application_version: {problem}")
         if problem := clock_problem(message, now):
             raise LogonRefusedError(f"sending_time: {problem}")
-        return Attempt(
-            message, link, channel, now.steady_us + self._backoff.wait_us(link.address, sender, now.steady_us)
-        )
+        return Attempt(message, link, channel)
 
     def admits(self, attempt: Attempt, now: Now) -> bool:
         """False while it must wait: for its back-off, for its password's hash, or for an old connection to end."""
         channel = attempt.channel
         if not attempt.authenticated_at_us:
-            if now.steady_us < attempt.not_before_us or not self._authenticate(attempt, now):
+            if not self._authenticate(attempt, now):
                 return False
             if problem := logon_problem(attempt.message, channel.validator):
                 raise LogonRefusedError(problem, True)
@@ -85,25 +88,61 @@ class Doorkeeper:
             raise LogonRefusedError(f"already_logged_on: {channel.comp_id} has another connection")
         return not channel.logged_on
 
+    def abandon(self, attempt: Attempt) -> None:
+        """Its connection is being closed."""
+        self._stop_waiting(attempt)
+        if attempt.hashing is not None:
+            attempt.hashing.cancel()
+
     def _authenticate(self, attempt: Attempt, now: Now) -> bool:
         channel, address = attempt.channel, attempt.link.address
         password = channel.dialect.password(attempt.message).encode("latin-1")
-        is_right = channel.access.check_quickly(password)
-        if is_right is None:
-            if attempt.hashing is None:
-                hasher = self._hashers[self._backoff.failures(address, channel.comp_id, now.steady_us) > 0]
-                attempt.hashing = asyncio.wrap_future(hasher.submit(channel.access.check_slowly, password))
-                attempt.hashing.add_done_callback(lambda _: attempt.link.wake())
-            if not attempt.hashing.done():
+        if attempt.hashing is None:
+            if not self._has_turn(attempt, now):
                 return False
+            has_failed = self._backoff.failures(address, channel.comp_id, now.steady_us) > 0
+            self._backoff.begin_check(address, channel.comp_id, now.steady_us)
+            is_right = channel.access.check_quickly(password)
+            if is_right is None:
+                hasher = self._hashers[has_failed or any(address == busy for busy, _ in self._hashing)]
+                self._hashing.add(attempt.origin)
+                attempt.hashing = asyncio.wrap_future(hasher.submit(channel.access.check_slowly, password))
+                attempt.hashing.add_done_callback(partial(self._hashed, attempt))
+                return False
+        elif attempt.hashing.done():
             is_right = attempt.hashing.result()
+        else:
+            return False
         if not is_right:
-            self._backoff.fail(address, channel.comp_id, now.steady_us)
             raise LogonRefusedError(
                 f"password: {channel.dialect.password_field} is {'wrong' if password else 'missing'}", True
             )
         self._backoff.succeed(address, channel.comp_id)
         return True
+
+    def _has_turn(self, attempt: Attempt, now: Now) -> bool:
+        """Only the newest Logon waits, so that guesses leave no queue behind for the rightful client to join."""
+        if attempt.displaced:
+            raise LogonRefusedError("back_off: a later Logon from the same address has taken this one's turn", True)
+        if attempt.origin not in self._hashing and self._backoff.is_due(*attempt.origin, now.steady_us):
+            self._stop_waiting(attempt)
+            return True
+        earlier = self._waiting.get(attempt.origin, attempt)
+        self._waiting[attempt.origin] = attempt
+        if earlier is not attempt:
+            earlier.displaced = True
+            earlier.link.wake()
+        return False
+
+    def _stop_waiting(self, attempt: Attempt) -> None:
+        if self._waiting.get(attempt.origin) is attempt:
+            del self._waiting[attempt.origin]
+
+    def _hashed(self, attempt: Attempt, _: asyncio.Future[bool]) -> None:
+        self._hashing.remove(attempt.origin)
+        attempt.link.wake()
+        if (waiting := self._waiting.get(attempt.origin)) is not None:
+            waiting.link.wake()
 
     def resets(self, channel: Channel, logon: Message, now: Now) -> bool:
         """The daily reset waits for the next Logon, so it never happens under a connected client."""

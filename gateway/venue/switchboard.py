@@ -191,8 +191,8 @@ class Switchboard:
     def _close(self, batch: Batch, connection: _Connection, reason: str) -> None:
         connection.closed = True
         attempt, connection.attempt = connection.attempt, None
-        if attempt is not None and attempt.hashing is not None:
-            attempt.hashing.cancel()
+        if attempt is not None:
+            self._doorkeeper.abandon(attempt)
         channel = connection.channel
         if channel is not None:
             log.info("logged_out", session=channel.comp_id, reason=reason)

@@ -1,6 +1,7 @@
 """Who gets in. Other loopback addresses stand for other machines."""
 
 import ssl
+import threading
 from contextlib import suppress
 from http.client import HTTPSConnection
 
@@ -11,7 +12,7 @@ from cryptography.hazmat.primitives import hashes, serialization
 from structlog.testing import capture_logs
 
 from gateway.errors import ParkettError
-from gateway.passwords import hash_password
+from gateway.passwords import PasswordHash, hash_password
 from tests.support.venues import parkett, write_config
 from tests.support.wire import BUY, pick, table
 
@@ -70,6 +71,59 @@ def test_back_off_slows_a_guesser_and_never_locks_the_client_out(venue):
     assert [attempt("guess", wait_s) for wait_s in waits] == ["5"] * 25
     assert attempt("pw-RED1", 0, source=ELSEWHERE) == "A"
     assert (attempt("pw-RED1", 2), attempt("pw-RED1", 0)) == ("A", "A")
+
+
+def knock(venue, comp_id, password):
+    """A Logon that the venue has seen, and may not have answered."""
+    wire = venue.connect(comp_id)
+    wire.send_logon({554: password}), venue.wait(0), venue.wait(0)
+    return wire
+
+
+def outcome(wire):
+    return wire.read().get(58, "in").partition(":")[0]
+
+
+def hashed(*comp_ids):
+    return [(f'password = "pw-{each}"', f'password_hash = "{hash_password(f"pw-{each}")}"') for each in comp_ids]
+
+
+@pytest.fixture
+def slow_hash(monkeypatch):
+    """The hash of each of these passwords takes until its event is set."""
+    releases, matches = {b"first": threading.Event(), b"slow": threading.Event()}, PasswordHash.matches
+
+    def held(self, password):
+        assert password not in releases or releases[password].wait(60)
+        return matches(self, password)
+
+    monkeypatch.setattr(PasswordHash, "matches", held)
+    yield releases
+    for release in releases.values():
+        release.set()
+
+
+def test_parallel_guesses_share_one_back_off_and_leave_no_queue(venue):
+    guesses = [knock(venue, "RED1", "guess") for _ in range(30)]
+    venue.wait(0.1), venue.wait(0)
+    assert [outcome(wire) for wire in guesses] == ["password"] * 3 + ["back_off"] * 26 + ["password"]
+    last_guess, rightful = knock(venue, "RED1", "guess"), knock(venue, "RED1", "pw-RED1")
+    assert outcome(last_guess) == "back_off"
+    venue.wait(0.15), venue.wait(0)
+    assert not venue.get("sessions/RED1")["logged_on"]
+    venue.wait(0.05)
+    assert outcome(rightful) == "in"
+
+
+def test_hashes_under_way_for_one_address_do_not_hold_up_another(start, slow_hash):
+    venue = start(*hashed("RED1", "RED2", "BLUE1"))
+    first = knock(venue, "RED1", "first")
+    others = [knock(venue, "RED2", "slow") for _ in range(10)]
+    slow_hash[b"first"].set()
+    assert outcome(first) == "password"
+    assert venue.connect("BLUE1", source=ELSEWHERE).logon()[35] == "A"
+    slow_hash[b"slow"].set()
+    assert [outcome(wire) for wire in others] == ["password", *["back_off"] * 8, "password"]
 
 
 def test_no_password_reaches_the_log_the_journal_or_an_answer(spawn, tmp_path):
