@@ -57,7 +57,12 @@ class Switchboard:
             connection = self._connections[link] = _Connection(link, batch.now.steady_us)
         drained = self._read(batch, connection)
         if drained and link.ended and not connection.closed:
-            self._close(batch, connection, "connection lost")
+            attempt = connection.attempt
+            if attempt is None:
+                self._close(batch, connection, "connection lost")
+            elif link.gone.is_set():  # otherwise it is half closed, and can still read its answer
+                reason = "connection_lost: the client left while its Logon waited"
+                self._turn_away(batch, connection, reason, attempt.channel.comp_id)
         if connection.closed and link.gone.is_set():
             del self._connections[link]
         return drained or connection.closed

@@ -1,6 +1,8 @@
 """Who gets in. Other loopback addresses stand for other machines."""
 
+import socket
 import ssl
+import struct
 import threading
 from contextlib import suppress
 from http.client import HTTPSConnection
@@ -124,6 +126,25 @@ def test_hashes_under_way_for_one_address_do_not_hold_up_another(start, slow_has
     assert venue.connect("BLUE1", source=ELSEWHERE).logon()[35] == "A"
     slow_hash[b"slow"].set()
     assert [outcome(wire) for wire in others] == ["password", *["back_off"] * 8, "password"]
+
+
+def test_a_half_closed_logon_is_answered_after_its_hash(start):
+    wire = start(*hashed("RED1")).connect("RED1")
+    wire.send_logon(), wire.order("a", BUY, 1, 99)
+    assert table(wire.hang_up(), 35, 150) == [("A", None), ("8", "0")]
+
+
+def test_a_half_closed_logon_is_answered_after_its_back_off(venue):
+    *_, wire = [knock(venue, "RED1", "guess") for _ in range(4)]
+    wire.socket.shutdown(socket.SHUT_WR), venue.wait(0), venue.wait(0), venue.wait(0.1)
+    assert table(wire.until_closed(), 58) == [("password: Password(554) is wrong",)]
+
+
+def test_a_logon_whose_connection_breaks_while_it_waits_is_logged(venue):
+    *_, wire = [knock(venue, "RED1", "guess") for _ in range(4)]
+    wire.socket.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, struct.pack("ii", 1, 0))
+    wire.socket.close(), venue.wait(0), venue.wait(0)
+    assert venue.get("sessions/RED1")["last_refusal"] == "connection_lost: the client left while its Logon waited"
 
 
 def test_no_password_reaches_the_log_the_journal_or_an_answer(spawn, tmp_path):
