@@ -78,6 +78,8 @@ class Doorkeeper:
     def admits(self, attempt: Attempt, now: Now) -> bool:
         """False while it must wait: for its back-off, for its password's hash, or for an old connection to end."""
         channel = attempt.channel
+        if self.channels.get(channel.comp_id) is not channel:
+            raise LogonRefusedError(f"comp_id: the session {channel.comp_id} was removed while its Logon waited")
         if not attempt.authenticated_at_us:
             if not self._authenticate(attempt, now):
                 return False

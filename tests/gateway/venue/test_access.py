@@ -147,6 +147,15 @@ def test_a_logon_whose_connection_breaks_while_it_waits_is_logged(venue):
     assert venue.get("sessions/RED1")["last_refusal"] == "connection_lost: the client left while its Logon waited"
 
 
+def test_a_logon_is_refused_if_its_session_is_removed_while_it_waits(venue):
+    *_, wire = [knock(venue, "RED1", password) for password in ("guess", "guess", "guess", "pw-RED1")]
+    with capture_logs() as logs:
+        del venue.core.channels["RED1"]
+        venue.wait(0.1)
+        assert wire.read() is None
+    assert refusals(logs) == ["comp_id: the session RED1 was removed while its Logon waited"]
+
+
 def test_no_password_reaches_the_log_the_journal_or_an_answer(spawn, tmp_path):
     venue = spawn("--config", write_config(tmp_path))
     answers = [
