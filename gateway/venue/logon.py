@@ -3,6 +3,7 @@
 import asyncio
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
+from itertools import takewhile
 from typing import Final
 
 from gateway.controls.access import Backoff
@@ -55,7 +56,8 @@ class Doorkeeper:
         """Find the session that this first message is for. Here and in `admits`, a refusal changes no session."""
         sender, target = message.get(49), message.get(56)
         if message.type != "A":
-            raise LogonRefusedError(f"not_a_logon: the first message has MsgType {message.type[:20]!a}")
+            msg_type = "".join(takewhile(str.isalnum, message.type[:20]))  # other fields may have run into it
+            raise LogonRefusedError(f"not_a_logon: the first message has MsgType {msg_type!a}")
         if sender == self.venue_id and target in self.channels:
             raise LogonRefusedError(f"comp_id: they are swapped; send SenderCompID {target} and TargetCompID {sender}")
         if target != self.venue_id:

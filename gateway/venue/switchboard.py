@@ -1,5 +1,6 @@
 """Joins connections to sessions. It reads what has arrived, and hands application messages on in order."""
 
+import re
 from functools import partial
 from typing import Final, Protocol
 
@@ -17,6 +18,8 @@ log = structlog.get_logger()
 
 LOGON_TIMEOUT_US: Final = 10_000_000
 _GARBLED_LOGGED: Final = 10
+# With a wrong separator, a password runs into the value of an earlier field, which a refusal may quote.
+_PASSWORD_ONWARDS: Final = re.compile(r"(554|925|96)=.*", re.DOTALL)
 
 
 class Application(Protocol):
@@ -182,7 +185,8 @@ class Switchboard:
         self._close(batch, connection, reason)
 
     def _note_refusal(self, connection: _Connection, reason: str, sender: str) -> None:
-        log.warning("logon_refused", session=sender, peer=connection.link.peer, reason=reason)
+        reason = _masked(reason)
+        log.warning("logon_refused", session=_masked(sender), peer=connection.link.peer, reason=reason)
         channel = self._doorkeeper.channels.get(sender)
         if channel is not None:
             channel.last_refusal = reason
@@ -208,3 +212,7 @@ class Switchboard:
             batch.later(partial(channel.attach, batch, None))
             self._application.on_disconnect(batch, channel)
         batch.later(partial(batch.writes.append, (connection.link, None, 0)))
+
+
+def _masked(text: str) -> str:
+    return _PASSWORD_ONWARDS.sub(r"\1=***", text)

@@ -50,6 +50,21 @@ def test_a_faulty_logon_from_the_rightful_client_is_explained(venue, fields, hea
     assert venue.connect("RED1").logon(fields, header)[58].partition(":")[0] == code
 
 
+@pytest.mark.parametrize(
+    ("header", "reason"),
+    [
+        ({35: "A|554=secret"}, "not_a_logon: the first message has MsgType 'A'"),
+        ({49: "RED1|554=secret"}, "comp_id: SenderCompID 'RED1|554=***"),
+        ({56: "PARKETT^A96=secret"}, "comp_id: TargetCompID 'PARKETT^A96=***"),
+    ],
+)
+def test_a_password_that_has_run_into_another_field_is_not_logged(venue, header, reason):
+    with capture_logs() as logs:
+        assert venue.connect("RED1").logon(header=header) is None
+    assert [entry["reason"] for entry in logs if entry["event"] == "logon_refused"] == [reason]
+    assert "secret" not in str(logs)
+
+
 def test_another_fix_version_is_turned_away(venue):
     wire = venue.connect("RED1")
     wire.socket.sendall(encode([(35, "A"), (34, 1), (49, "RED1"), (56, "PARKETT")], "FIX.4.1"))
