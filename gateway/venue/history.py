@@ -59,8 +59,8 @@ class History:
         if isinstance(entry, Sent):
             self._append(Run(commit, position, 0, len(entry.messages)), entry.missed)
         elif isinstance(entry, SequenceReset):
-            self.carried += [run for begin, end in self._missed for run in self.runs.between(begin, end)]
-            self.runs, self._missed, self.reset_at_us = Runs(), [], real_time_us
+            self._carry_missed()
+            self.runs, self.reset_at_us = Runs(), real_time_us
         elif isinstance(entry, CarriedOver):
             for run in self.carried:
                 self._append(run, True)
@@ -79,14 +79,20 @@ class History:
 
     def _renumber(self, next_out: int) -> None:
         old = self.runs
+        if next_out == old.next_seq:
+            return
+        self._carry_missed()  # a client that is set to the new number sees no gap, and would never ask for them
         if next_out > old.next_seq:
             old.append(Run(0, 0, 0, next_out - old.next_seq))
-        elif next_out < old.next_seq:  # missed reports that lose their numbers follow the next Logon
-            self.carried += [run for begin, end in self._missed for run in old.between(max(begin, next_out), end)]
-            self._clear(next_out, old.next_seq)
+        else:
             self.runs = Runs()
             for run in old.between(1, next_out - 1):
                 self.runs.append(run)
+
+    def _carry_missed(self) -> None:
+        """They follow the next Logon, under new numbers."""
+        self.carried += [run for begin, end in self._missed for run in self.runs.between(begin, end)]
+        self._missed = []
 
     def _clear(self, first: int, last: int) -> None:
         remainders = []

@@ -2,6 +2,8 @@
 
 import tracemalloc
 
+import pytest
+
 from tests.support.wire import BUY, SELL, group, pick, table
 
 
@@ -89,6 +91,20 @@ def test_a_missed_report_is_not_lost_when_its_number_is_taken_back(venue, red, b
     assert table(red.replies(), 34, 150, 97) == [("4", "F", "Y")]
     red.send("2", {7: 2, 16: 4})
     assert table(red.replies(), 34, 35, 150) == [("2", "8", "0"), ("3", "4", None), ("4", "8", "F")]
+
+
+@pytest.mark.parametrize("next_out", [6, 100])
+def test_every_missed_report_follows_the_logon_once_when_the_number_is_moved(start, next_out):
+    venue = start()
+    red, blue = venue.logon("RED1"), venue.logon("BLUE1")
+    red.order("a", BUY, 3, 100), red.replies(), red.logout()
+    blue.order("b", SELL, 1, 100), blue.order("c", SELL, 2, 100), blue.replies()  # RED1's 5 and 6
+    venue.post("sessions/RED1/sequence", {"next_out": next_out})
+    venue = start()
+    red = venue.logon("RED1", 5)
+    assert table(red.replies(), 34, 32, 97) == [(str(next_out + 1), "1", "Y"), (str(next_out + 2), "2", "Y")]
+    red.logout()
+    assert venue.logon("RED1", fields={141: "Y"}).replies() == []
 
 
 def test_a_resent_drop_copy_keeps_its_body_and_its_group(venue, red):
