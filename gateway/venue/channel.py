@@ -103,7 +103,8 @@ class Channel:
         link, runs = self._link, self.history.runs
         if link is not None:
             done = partial(self._streamed, link, runs, begin, end)
-            batch.writes.append((link, Stream(self._encoder, runs, begin, end, duplicate, done), runs.next_seq))
+            stream = Stream(self.comp_id, self.dialect, self._encoder, runs, begin, end, duplicate, done)
+            batch.writes.append((link, stream, runs.next_seq))
 
     def _streamed(self, link: Link, runs: Runs, begin: int, end: int) -> None:
         if not link.ended:

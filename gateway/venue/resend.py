@@ -3,11 +3,16 @@
 from collections.abc import AsyncIterator, Callable
 from dataclasses import dataclass
 
+import structlog
+
 from gateway.fix.codec import Encoder, unpack
 from gateway.fix.session import NEVER_RESENT, Now
 from gateway.journal.interface import Journal
 from gateway.journal.records import sent_messages
+from gateway.orders.versions import Dialect
 from gateway.venue.history import Runs
+
+log = structlog.get_logger()
 
 MARKET_DATA_TYPES = frozenset({"W", "X", "Y", "y", "f", "h", "B"})  # stale by the time that they would be resent
 _GAP_FILLED = NEVER_RESENT | MARKET_DATA_TYPES
@@ -18,6 +23,8 @@ _CHUNK_MESSAGES = 256
 class Stream:
     """`duplicate` marks a resend. Without it, these are missed reports under new numbers, marked PossResend."""
 
+    comp_id: str
+    dialect: Dialect
     encoder: Encoder
     runs: Runs
     begin: int
@@ -29,7 +36,8 @@ class Stream:
         chunk: list[bytes] = []
         now = real_time().timestamp
         seq = self.begin
-        skipped_from = 0
+        skipped_from, has_warned = 0, False
+        own_version = f"8={self.dialect.begin_string}\x01".encode()
         for run in self.runs.between(self.begin, self.end):
             if not run.commit:
                 skipped_from, seq = skipped_from or seq, seq + run.length
@@ -37,7 +45,16 @@ class Stream:
             messages = sent_messages(await journal.read(run.commit), run.position)
             for raw in messages[run.skip : run.skip + run.length]:
                 msg_type, first_sent, body = unpack(raw)
-                if msg_type in _GAP_FILLED:
+                is_skipped = msg_type in _GAP_FILLED
+                if not is_skipped and not raw.startswith(own_version):  # the session's version has been changed
+                    if raw.startswith(b"8=FIX.4.4\x01"):  # the only version that a dialect translates from
+                        msg_type, body = self.dialect.translate(msg_type, body)
+                    else:
+                        is_skipped = True
+                        if not has_warned:
+                            has_warned = True
+                            log.warning("other_version_skipped", session=self.comp_id, first_seq=seq)
+                if is_skipped:
                     skipped_from = skipped_from or seq
                 else:
                     if skipped_from:

@@ -3,6 +3,7 @@
 import tracemalloc
 
 import pytest
+from structlog.testing import capture_logs
 
 from tests.support.wire import BUY, SELL, group, pick, table
 
@@ -105,6 +106,36 @@ def test_every_missed_report_follows_the_logon_once_when_the_number_is_moved(sta
     assert table(red.replies(), 34, 32, 97) == [(str(next_out + 1), "1", "Y"), (str(next_out + 2), "2", "Y")]
     red.logout()
     assert venue.logon("RED1", fields={141: "Y"}).replies() == []
+
+
+def speaking(begin_string):
+    return 'comp_id = "RED1"', f'comp_id = "RED1"\nbegin_string = "{begin_string}"'
+
+
+def miss_a_fill_and_change_version(start, old, new):
+    """Returns RED1's connection, not yet logged on."""
+    venue = start(speaking(old))
+    red = venue.connect("RED1", begin_string=old)
+    red.logon()
+    away_during_a_fill(venue, red, venue.logon("BLUE1"))
+    return start(speaking(new)).connect("RED1", 5, begin_string=new)
+
+
+def test_reports_stored_in_fix_44_are_translated_for_the_sessions_new_version(start):
+    red = miss_a_fill_and_change_version(start, "FIX.4.4", "FIX.4.2")
+    red.seq = 1
+    red.logon({141: "Y"}), red.send("2", {7: 2, 16: 2})
+    assert table(red.replies(), 34, 20, 150, 97, 43) == [("2", "0", "2", "Y", None), ("2", "0", "2", None, "Y")]
+
+
+def test_reports_stored_in_another_version_are_gap_filled_with_a_warning(start):
+    red = miss_a_fill_and_change_version(start, "FIX.4.2", "FIX.4.4")
+    with capture_logs() as logs:
+        red.logon(), red.send("2", {7: 1, 16: 0})
+        assert table(red.replies(), 35, 34, 36) == [("4", "1", "7")]
+    assert [pick(each, "session", "first_seq") for each in logs if each["event"] == "other_version_skipped"] == [
+        ("RED1", 2)
+    ]
 
 
 def test_a_resent_drop_copy_keeps_its_body_and_its_group(venue, red):
