@@ -27,6 +27,7 @@ _UNASKED_RESEND_US: Final = 5_000_000  # then we ask after all: some engines sen
 _REVERSE_ROUTE: Final = {115: 128, 116: 129, 144: 145, 128: 115, 129: 116, 145: 144}
 _REPLY_ROUTE: Final = _REVERSE_ROUTE | {50: 57, 142: 143, 57: 50, 143: 142}
 _ROUTING_TAGS: Final = frozenset(_REPLY_ROUTE)
+_REF_TAG_IDS: Final = range(-(2**31), 2**31)  # QuickFIX refuses a Reject whose RefTagID(371) overflows its int
 
 
 class Now:
@@ -296,7 +297,7 @@ class Session:
         return violation is None
 
     def _reject(self, message: Message, violation: Violation) -> None:
-        tag = "" if violation.tag is None else f"371={violation.tag}\x01"
+        tag = "" if violation.tag is None or violation.tag not in _REF_TAG_IDS else f"371={violation.tag}\x01"
         about = f"45={int(message.get(34))}\x01{tag}{field(372, message.type)}373={violation.reason}\x01"
         self._outputs.append(Send("3", f"{reverse_route(message)}{about}58={violation.text}\x01"))
 

@@ -141,6 +141,12 @@ def test_a_bad_message_is_rejected_and_the_session_goes_on(red):
     ]
 
 
+@pytest.mark.parametrize(("tag", "named"), [(2**31 - 1, "2147483647"), (2**31, None), (99_999_999_999, None)])
+def test_a_reject_names_only_a_tag_that_fits_32_bits(red, tag, named):
+    red.send("0", {tag: ""})
+    assert table(red.replies(), 35, 371) == [("3", named)]
+
+
 @pytest.mark.parametrize(("text", "reason"), [("x" * 70_000, "99"), ("a\x01b", "17")], ids=["oversized", "separator"])
 def test_a_well_framed_message_that_cannot_be_taken_uses_up_its_number(red, text, reason):
     red.order("a", BUY, 1, 99, fields={58: text}), red.order("a", BUY, 1, 99)
