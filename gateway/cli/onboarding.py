@@ -5,6 +5,7 @@ import secrets
 import sys
 from enum import StrEnum
 from getpass import getpass
+from ipaddress import ip_address
 from pathlib import Path
 from string import Template
 from typing import Annotated
@@ -44,6 +45,8 @@ def init(
     http_port: Port = 8080,
 ) -> None:
     """Write a configuration with fresh secrets, and QuickFIX settings and a dictionary to match."""
+    if fix_port == http_port:
+        raise ParkettError(f"--fix-port and --http-port are both {fix_port}; they must differ")
     home, files = folder.absolute(), dictionary_files(begin_string)
     if not str(home).isprintable():
         raise ParkettError(f"{folder}: QuickFIX's settings cannot hold a path with control characters")
@@ -80,6 +83,8 @@ def init(
 def check(path: Annotated[Path, typer.Argument(metavar="FILE")]) -> None:
     """Validate a configuration, with its rulebooks, secrets and certificates. It opens no port and no journal."""
     settings = load_settings(path)
+    if settings.fix.port == settings.http.port != 0 and _overlap(settings.fix.host, settings.http.host):
+        raise ParkettError(f"{path}: fix.port and http.port are both {settings.fix.port}; they must differ")
     settings.http.operator_token.get_secret_value()
     for name, market in settings.markets.items():
         build_rulebook(name, market, settings.timezone)
@@ -116,3 +121,13 @@ def hash_password() -> None:
     if not password or not password.isprintable():
         raise ParkettError("a password must not be empty or hold control characters")
     print(passwords.hash_password(password))
+
+
+def _overlap(fix_host: str, http_host: str) -> bool:
+    """Whether two listeners would claim the same address. Names are not looked up: they may be another machine's."""
+    names = fix_host.lower(), http_host.lower()
+    try:
+        one, other = (ip_address("127.0.0.1" if name == "localhost" else name) for name in names)
+    except ValueError:
+        return names[0] == names[1] or "0.0.0.0" in names
+    return one.version == other.version and (one == other or one.is_unspecified or other.is_unspecified)

@@ -82,6 +82,10 @@ def _anchor_paths(value: Any, home: Path) -> None:
     """Make each path in the document relative to its file."""
     for key, each in value.items() if isinstance(value, dict) else enumerate(value) if isinstance(value, list) else ():
         if key in _PATH_KEYS and isinstance(each, str):
+            if "\0" in each and key == "data_dir":
+                continue  # validation names what is wrong with it
+            if "\0" in each:
+                raise ParkettError(f"{key}: the path {each!r} holds a NUL character")
             value[key] = home / os.path.expanduser(each)
         elif key != "markets":
             _anchor_paths(each, home)

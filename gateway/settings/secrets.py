@@ -9,7 +9,7 @@ from pydantic import SecretStr, ValidatorFunctionWrapHandler, WrapValidator
 from gateway.errors import ParkettError
 from gateway.textfile import read_text
 
-_RULE = "must not be empty or hold control characters"
+_RULE = "must not be empty, hold control characters, or begin or end with a space"
 
 
 class _Reference(SecretStr):
@@ -30,7 +30,7 @@ class _Reference(SecretStr):
 
 
 def _is_sound(text: str) -> bool:
-    return bool(text) and text.isprintable()
+    return bool(text) and text.isprintable() and text == text.strip()  # HTTP drops the spaces around a header's value
 
 
 def _read(value: Any, as_text: ValidatorFunctionWrapHandler) -> SecretStr:

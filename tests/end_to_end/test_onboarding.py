@@ -57,6 +57,13 @@ def test_init_writes_fresh_private_secrets_and_never_overwrites(tmp_path):
             '[fix]\ntls_certificate = "venue.toml"',
             "venue.toml: not a certificate with its key in the same file, in PEM form",
         ),
+        (
+            '"test-token"',
+            '" pw-RED1 "',
+            "http.operator_token: must not be empty, hold control characters, or begin or end with a space",
+        ),
+        ('"pw-RED1"', '{ file = "~x\\u0000/y" }', "file: the path '~x\\x00/y' holds a NUL character"),
+        ("[fix]", '[fix]\ntls_certificate = "\\u0000"', "tls_certificate: the path '\\x00' holds a NUL character"),
         ("[http]", '[http]\ntls_key = "x"', "http: tls_key and tls_client_ca need tls_certificate"),
         ('["RED", "BLUE"]', '["REDD"]', "member BANK names the unknown member 'REDD'; the nearest is 'RED'"),
         (
@@ -70,6 +77,26 @@ def test_check_names_the_mistake_and_no_secret(tmp_path, old, new, message):
     result = parkett("check", write_config(tmp_path, (old, new)))
     assert (result.returncode, result.stderr.endswith(f"{message}\n")) == (1, True), result.stderr
     assert "pw-RED1" not in result.stderr
+
+
+def test_init_refuses_one_port_for_both(tmp_path):
+    result = parkett("init", tmp_path / "new", "--fix-port", 19999, "--http-port", 19999)
+    assert (result.returncode, result.stderr, (tmp_path / "new").exists()) == (
+        1,
+        "parkett: --fix-port and --http-port are both 19999; they must differ\n",
+        False,
+    )
+
+
+@pytest.mark.parametrize(
+    ("host", "clashes"),
+    [("127.0.0.1", True), ("localhost", True), ("0.0.0.0", True), ("127.0.0.2", False), ("::", False)],
+)
+def test_check_refuses_one_port_for_both_on_one_address(tmp_path, host, clashes):
+    config = write_config(tmp_path, ("port = 0", f'port = 19999\nhost = "{host}"'), ("port = 0", "port = 19999"))
+    result = parkett("check", config)
+    error = f"parkett: {config}: fix.port and http.port are both 19999; they must differ\n"
+    assert (result.returncode, result.stderr == error) == (int(clashes), clashes)
 
 
 def test_check_warns_of_what_is_left_open(tmp_path):
