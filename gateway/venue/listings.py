@@ -43,6 +43,7 @@ class Listings:
         self.rates = settings.rates
         self.instruments: dict[str, InstrumentSettings] = {}
         self.stopped: dict[str, MarketStopped] = {}
+        self.throttled_markets: set[str] = set()  # by the operator
         self._settings = settings
         self._markets = markets
         self._directory = directory
@@ -131,6 +132,8 @@ class Listings:
         configured: dict[str, Decimal] = self._settings.fx
         for currency in [each for each in configured if configured[each] != self.rates[each]]:
             log.warning("overridden", key=f"fx.{currency}", reason=f"the operator has set {self.rates[currency]}")
+        for market in sorted(self.throttled_markets):
+            log.warning("overridden", key=f"markets.{market}", reason="the operator has set its throttle")
         for symbol, names in self._adjusted.items():
             if names and symbol in self.instruments:
                 log.warning("overridden", symbol=symbol, reason=f"the operator has set {', '.join(sorted(names))}")

@@ -19,6 +19,7 @@ from engine.events import (
     Warned,
 )
 from engine.orders import Side
+from gateway.data.messages import news
 from gateway.fix.codec import Message, field
 from gateway.fix.timestamps import format_timestamp
 from gateway.journal.records import Outcome, Request, RequestKind
@@ -28,7 +29,7 @@ from gateway.orders.tickets import CANCELLED, EXPIRED, FILLED, Ticket, Tickets
 from gateway.venue.batch import Batch
 from gateway.venue.channel import Channel
 from gateway.venue.feeds import Feeds
-from gateway.venue.watch import Watch
+from gateway.venue.watch import Watch, otr_notice
 
 log = structlog.get_logger()
 
@@ -104,6 +105,10 @@ class Publisher:
 
     def finish(self, batch: Batch) -> None:
         self._feeds.flush(batch)
+        for row in self._watch.otr.take_notices():
+            for channel, member in self.owners.values():
+                if member == row.member and channel.logged_on:
+                    channel.send(batch, "B", news(otr_notice(row), "", self._time))
 
     def _traded(self, batch: Batch, symbol: str, trade: Traded) -> None:
         buy, sell = self._tickets.by_id[trade.buy_id], self._tickets.by_id[trade.sell_id]

@@ -9,9 +9,7 @@ from engine.events import CancelReason
 from engine.timetable import SECOND_US, Timetable, to_us
 from gateway.controls import throttle
 from gateway.controls.kill import Kills
-from gateway.data.messages import news
 from gateway.fix.session import Now
-from gateway.fix.timestamps import format_timestamp
 from gateway.journal.facts import VenueFacts
 from gateway.journal.interface import Journal
 from gateway.journal.records import Commit, Delisted, Listed, ThrottleSet, VenueDay
@@ -38,7 +36,7 @@ from gateway.venue.subscriptions import Subscriptions
 from gateway.venue.switchboard import Switchboard
 from gateway.venue.trade_desk import TradeDesk
 from gateway.venue.trade_reports import TradeReports
-from gateway.venue.watch import Watch, otr_notice
+from gateway.venue.watch import Watch
 
 _QUEUE_POLL_S = 0.01
 
@@ -121,11 +119,6 @@ class Venue:
 
     async def settle(self, batch: Batch) -> None:
         await self.markets.settle(batch)
-        for row in self.watch.otr.take_notices():
-            body = news(otr_notice(row), "", format_timestamp(self.markets.now_us))
-            for session in self.roster.trading_sessions_of(row.member):
-                if session.channel.logged_on:
-                    session.channel.send(batch, "B", body)
 
     async def add_listings(self, batch: Batch, instruments: list[InstrumentSettings]) -> None:
         for instrument in instruments:
@@ -155,6 +148,7 @@ class Venue:
             self.roster.set_rate(entry)
         else:
             self.gate.markets.apply(entry)
+            self.listings.throttled_markets.add(entry.target)
 
     def commit_of(self, batch: Batch) -> Commit:
         return Commit(batch.now.utc_us, self.markets.now_us, self.tickets.last_id, batch.entries)

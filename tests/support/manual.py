@@ -1,6 +1,7 @@
 """The parts of the manual that are drawn from the product. `make docs` rewrites them, and a test compares them."""
 
 import re
+from datetime import time
 from pathlib import Path
 
 from engine.phases import ALWAYS, RULES, Cause, Phase
@@ -35,6 +36,8 @@ def phase_table():
 def _cell(value):
     if isinstance(value, bool):
         return str(value).lower()
+    if isinstance(value, time):
+        return str(value)
     if isinstance(value, (frozenset, list)):
         return ", ".join(sorted(" → ".join(each) if isinstance(each, tuple) else each for each in value)) or "none"
     return "none" if value is None else value if isinstance(value, str) else f"{value:,}"
