@@ -100,3 +100,10 @@ def test_the_fields_of_a_group_are_in_the_dictionarys_order(venue, comp_id, vers
                 assert list(entry) == sorted(entry, key=order.index), message
                 checked.add(message[35])
     assert {"W", "X"} <= checked
+
+
+def test_a_fill_of_a_fix_42_quote_has_no_later_tags(venue, red):
+    old = venue.logon("BLUE42")
+    old.send("S", {117: "q", 55: "TISZA", 132: 99, 133: 101, 134: 10, 135: 10}), old.replies()
+    red.order("a", BUY, 5, 101), red.replies()
+    assert table(old.replies(), 150, 47, 528, 529) == [("1", "P", None, None)]
