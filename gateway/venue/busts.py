@@ -106,12 +106,19 @@ class Busts:
         entry = BustDecided(trade.id, self._markets.now_us, ground or "")
         batch.entries.append(entry)
         self.apply(entry)
-        if ground is not None:
-            self._markets.submit(batch, trade.buy.symbol, Bust(trade.event))
+        request, sides = self.requests[trade.id], book_sides(trade)
+        askers: list[DealSide] = []  # the session that asked, if neither order was its own
+        if request.session not in ("", trade.buy.session, trade.sell.session):
+            askers = [each._replace(session=request.session) for each in sides if each.member == request.member][:1]
+        if ground is None:
+            for side in sides + askers:
+                text = "bust_declined: the operator has decided that the trade stands"
+                self._reports.send(batch, messages.DECLINE, "F", book_deal(trade), side, text)
             return
-        for side in book_sides(trade):
-            text = "bust_declined: the operator has decided that the trade stands"
-            self._reports.send(batch, messages.DECLINE, "F", book_deal(trade), side, text)
+        self._markets.submit(batch, trade.buy.symbol, Bust(trade.event))
+        for side in askers:
+            text = "busted: the operator has undone the trade"
+            self._reports.send(batch, messages.BUST, "H", book_deal(trade), side, text)
 
     def review(self, trade: Trade) -> Review:
         """Whether its price is far enough out for the rulebook's ground."""
