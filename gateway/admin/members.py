@@ -3,6 +3,8 @@
 from functools import partial
 from typing import Any
 
+import structlog
+
 from engine.events import CancelReason
 from gateway.admin.bodies import MarketRates, Reasoned, RequestRate, Suspension
 from gateway.admin.operator import OperatorError, check_member, record
@@ -14,6 +16,8 @@ from gateway.venue.batch import Batch
 from gateway.venue.kill_switch import count_cancelled
 from gateway.venue.roster import MEMBERS, SESSIONS, TRADERS, Newcomer
 from gateway.venue.venue import Venue
+
+log = structlog.get_logger()
 
 
 class MemberDesk:
@@ -94,6 +98,9 @@ class MemberDesk:
             raise OperatorError("roster", str(error)) from None
         record(self._venue, batch, f"add_{kind[:-1]}", settings.get("id") or settings["comp_id"], body)
         self.change(batch, [Joined(kind, settings)])
+        if kind == SESSIONS and "password_hash" not in settings and not settings.get("certificate_name"):
+            reason = "it has no password, so anyone who can connect can log on"
+            log.warning("no_password", reason=reason, session=settings["comp_id"])
 
     async def remove_member(self, member: str, body: Reasoned, batch: Batch) -> Removal:
         if sessions := (await self.member(member, batch)).sessions:
@@ -107,7 +114,7 @@ class MemberDesk:
         if (member, trader) not in self._roster.traders:
             raise OperatorError("unknown_trader", f"{trader} is not a trader of {member}")
         for session in self._roster.sessions.values():
-            if (session.member, session.trader) == (member, trader):
+            if (session.member, normal_code(session.trader or "")) == (member, normal_code(trader)):
                 raise OperatorError("in_use", f"{trader} is the trader of the session {session.comp_id}")
         record(venue, batch, "remove_trader", trader, body, f"member={member}")
         jobs = venue.kill_switch.clear(batch, member, kill.TRADER, normal_code(trader), CancelReason.OPERATOR)

@@ -1,4 +1,4 @@
-"""The kill function (TR 5.4), for the operator and, by PartyActionRequest, for members' risk managers."""
+"""The kill function (TR 5.5b), for the operator and, by PartyActionRequest, for members' risk managers."""
 
 from functools import partial
 
@@ -23,7 +23,9 @@ from gateway.venue.router import Router
 
 log = structlog.get_logger()
 
-_SCOPES = {"1": kill.MEMBER, "55": kill.SESSION, "12": kill.TRADER, "36": kill.TRADER, "3": kill.CLIENT}  # PartyRole
+_ENTERING_TRADER = "entering_trader"  # a session, as a drop copy names one, or else a trader
+# By PartyRole(452)
+_SCOPES = {"1": kill.MEMBER, "55": kill.SESSION, "12": kill.TRADER, "36": _ENTERING_TRADER, "3": kill.CLIENT}
 _REINSTATE = 2  # PartyActionType(2329)
 _REJECT_REASONS = {"party": 0, "not_authorised": 98}
 
@@ -89,10 +91,14 @@ class KillSwitch:
         own, allowed = settings.member, {settings.member, *self._roster.members[settings.member].clears}
         scope, target = others[0] if others else (kill.MEMBER, firms[0])
         member = firms[0] if firms else own
+        # Another firm's session gets the same answer as none, so that CompIDs cannot be found out.
+        session = self._roster.trading.get(target)
+        if session is not None and (session.member not in allowed or (firms and session.member != member)):
+            session = None
+        if scope == _ENTERING_TRADER:
+            scope = kill.TRADER if session is None else kill.SESSION
         if scope == kill.SESSION:
-            session = self._roster.trading.get(target)
-            # Another firm's session gets the same answer as none, so that CompIDs cannot be found out.
-            if session is None or session.member not in allowed or (firms and session.member != member):
+            if session is None:
                 raise RefusalError("not_authorised", f"{target} is no trading session that {own} answers for")
             member = session.member
         elif member not in allowed:

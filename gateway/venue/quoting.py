@@ -69,7 +69,7 @@ class Quoting:
         """A quote provides liquidity by its nature, and need not say so."""
         usual = _HEDGING_PROVIDER if session.audit.is_hedging else _PROVIDER
         rules = self._directory.audit_rules(symbol)
-        if 448 not in message.fields:
+        if 448 not in message.fields and 2594 not in message.fields:
             return usual
         return read_audit(message, Capacity.MARKET_MAKER, usual, rules, session.requires_audit_fields)
 

@@ -58,7 +58,11 @@ class Roster:
     def check(self, kind: str, newcomers: list[Any]) -> None:
         """Raises ValueError unless the configuration would be valid with them."""
         lists: dict[str, list[Any]] = {each: list(getattr(self, each).values()) for each in _MODELS}
-        self._settings.model_copy(update=lists | {kind: lists[kind] + newcomers}).checked()
+        # One that joined at run time may clear for a member that the configuration has since dropped.
+        lists[MEMBERS] = [each.model_copy(update={"clears": []}) for each in lists[MEMBERS]]
+        lists[kind] += newcomers
+        lists[TRADERS] = [each.model_copy(update={"id": normal_code(each.id)}) for each in lists[TRADERS]]
+        self._settings.model_copy(update=lists).checked()
 
     def apply(self, entry: Joined | Left) -> None:
         if isinstance(entry, Left):
@@ -156,7 +160,7 @@ class Roster:
                 self.members[member.id] = member.model_copy(update={"clears": clears})
         self._overrides.pop((entry.kind[:-1], name), None)
         if is_configured:
-            self._overrides[entry.kind[:-1], name] = "the operator has removed it"
+            self._overrides[entry.kind[:-1], name] = "the operator has removed it, so its entry in the file is ignored"
 
     def _connect_drop_copies(self) -> None:
         copies = self._publisher.copies

@@ -89,7 +89,7 @@ class Router:
         elif kind == "q":
             self._mass_cancel(batch, session, message)
         elif kind == "H":
-            ticket = self._tickets.named(session.channel.comp_id, message.get(11), message.get(37))
+            ticket = self._named(session, message, 11)
             batch.later(partial(self._enquiries.status, batch, session, message, ticket))
         else:
             batch.work += len(session.blotter.live)
@@ -118,20 +118,28 @@ class Router:
     def catch_up(self, batch: Batch) -> None:
         self._publisher.finish(batch)
 
+    def _named(self, session: TradingSession, message: Message, tag: int) -> Ticket | None:
+        """The CompID may have been another member's earlier in the day."""
+        ticket = self._tickets.named(session.channel.comp_id, message.get(tag), message.get(37))
+        return ticket if ticket is not None and ticket.member == session.member else None
+
     def _is_repeat(self, session: TradingSession, message: Message) -> bool:
         """A PossResend of a known order is answered with its status, and not refused as a duplicate."""
         is_known = session.blotter.used.get(message.get(11)) is not None
         return is_known and message.get(97) == "Y" and message.type in ("D", "F", "G")
 
     def _is_blocked(self, session: TradingSession, message: Message) -> bool:
-        if message.type != "D" and not _is_quote(message):
+        if message.type not in ("D", "G") and not _is_quote(message):
             return False
+        trader, capacity, earlier = session.trader_of(message), Capacity.PROPRIETARY, session.audit
+        ticket = self._named(session, message, 41) if message.type == "G" else None
+        if ticket is not None:
+            trader, capacity, earlier = trader or ticket.trader, ticket.terms.capacity, ticket.audit or PLAIN
         audit: Audit | None = None
         with suppress(RefusalError):  # then it is refused anyway, in its turn
             for symbol in self._gate.symbols_of(session, message)[:1]:
-                capacity, rules = read_capacity(message) or Capacity.PROPRIETARY, self._directory.audit_rules(symbol)
-                audit = read_audit(message, capacity, session.audit, rules, False)
-        trader = session.trader_of(message)
+                rules = self._directory.audit_rules(symbol)
+                audit = read_audit(message, read_capacity(message) or capacity, earlier, rules, False)
         return self._kills.refusal(session.member, session.channel.comp_id, trader, audit) is not None
 
     def _enter(self, batch: Batch, session: TradingSession, message: Message) -> None:
@@ -154,7 +162,7 @@ class Router:
 
     def _change(self, batch: Batch, session: TradingSession, message: Message) -> None:
         kind = RequestKind.AMEND if message.type == "G" else RequestKind.CANCEL
-        ticket = self._tickets.named(session.channel.comp_id, message.get(41), message.get(37))
+        ticket = self._named(session, message, 41)
         order_id, symbol = (0, "") if ticket is None else (ticket.order_id, ticket.symbol)
         request = _request(kind, session, message, order_id, () if ticket is None else ticket.spelling)
         try:
