@@ -2,65 +2,8 @@ import re
 
 import pytest
 
-from tests.support.wire import BUY, SELL, pick, table
-
-
-def burst(wire, prefix, count):
-    for number in range(count):
-        wire.order(f"{prefix}{number}", BUY, 1, 99)
-    return "".join(each[35] for each in wire.replies())
-
-
-def test_the_throttle_slides_and_a_throttled_request_does_not_count(venue):
-    wire = venue.logon("RED2")  # 5 a second
-    assert burst(wire, "a", 3) == "888"
-    venue.wait(0.5)
-    assert burst(wire, "b", 4) == "88jj"
-    venue.advance(60)  # venue time has no say
-    venue.wait(0.499999)
-    assert burst(wire, "c", 1) == "j"
-    venue.wait(0.000001)
-    assert burst(wire, "c", 4) == "888j"  # and c0 may be used again
-
-
-def test_the_throttle_covers_cancels_but_not_mass_cancels_or_other_sessions(venue, red):
-    wire = venue.logon("RED2")
-    burst(wire, "a", 5)
-    wire.cancel("a0", "c", BUY), wire.mass_cancel("m")
-    throttled, *_, answer = wire.replies()
-    assert pick(throttled, 35, 372, 379, 58) == ("j", "F", "c", "throttled: more than 5 requests in a second")
-    assert answer[533] == "5"
-    assert burst(red, "a", 300) == "8" * 300
-
-
-def test_a_kill_cancels_in_every_instrument_and_blocks_until_released(venue, red, blue):
-    second = venue.logon("RED2")
-    red.order("a", BUY, 1, 99), red.order("b", BUY, 10, 1000, "RABA"), second.order("c", BUY, 1, 1000, "DUNA")
-    blue.order("x", BUY, 7, 98)
-    red.replies(), second.replies(), blue.replies()
-    venue.post("instruments/RABA/halt")
-    assert venue.post("members/RED/kill") == {"id": "RED", "killed": True, "open_orders": 0, "cancelled_orders": 3}
-    assert [venue.instrument(symbol)["bids"] for symbol in ("TISZA", "RABA", "DUNA")] == [[["98", 7]], [], []]
-    red.order("d", BUY, 1, 99)
-    reports = red.replies()
-    assert table(reports, 11, 150) == [("a", "4"), ("b", "4"), ("d", "8")]
-    assert all(each[58].startswith("killed: ") for each in reports)
-    venue.post("members/RED/release")
-    assert burst(red, "e", 1) == "8"
-    assert venue.instrument()["bids"] == [["99", 1], ["98", 7]]
-
-
-def test_a_kill_in_the_middle_of_a_flood_leaves_nothing(venue, red):
-    symbols = ("TISZA", "RABA", "DUNA")
-    orders = [red.build("D", red.order_fields(f"o{n}", BUY, 10, 100, symbols[n % 3])) for n in range(4000)]
-    red.socket.sendall(b"".join(orders[:3000]))
-    reports = [red.read()]
-    result = venue.post("members/RED/kill")
-    assert [venue.instrument(symbol)["bids"] for symbol in symbols] == [[], [], []]
-    red.socket.sendall(b"".join(orders[3000:]))
-    kinds = "".join(each[150] for each in reports + red.replies())
-    taken = result["cancelled_orders"]
-    assert kinds == "0" * taken + "4" * taken + "8" * (4000 - taken)
+from tests.gateway.venue.controls import burst
+from tests.support.wire import BUY, SELL, table
 
 
 @pytest.mark.parametrize("leave", ["logout", "hang_up"])
