@@ -10,8 +10,8 @@ from gateway.admin.bodies import MarketRates, Reasoned, RequestRate, Suspension
 from gateway.admin.operator import OperatorError, check_member, record
 from gateway.admin.views import KillResult, KillView, MarketRatesView, MemberView, Removal, SuspensionView, UnmappedCode
 from gateway.controls import kill, throttle
+from gateway.identifiers import normal_code
 from gateway.journal.records import Joined, KillSwitched, Left, Suspended, ThrottleSet
-from gateway.orders.audit import normal_code
 from gateway.venue.batch import Batch
 from gateway.venue.kill_switch import count_cancelled
 from gateway.venue.roster import MEMBERS, SESSIONS, TRADERS, Newcomer

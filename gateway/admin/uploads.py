@@ -15,9 +15,9 @@ from gateway.admin.bodies import Upload
 from gateway.admin.members import MemberDesk
 from gateway.admin.operator import OperatorError, record
 from gateway.admin.views import Uploaded
+from gateway.identifiers import normal_code
 from gateway.journal.facts import LongCode, LongCodes, PositionRow, PositionsReported, Settled
 from gateway.journal.records import Joined
-from gateway.orders.audit import normal_code
 from gateway.settings.fields import Price, nearest, scaled
 from gateway.settings.venue import InstrumentSettings, MemberSettings
 from gateway.tables import KINDS, Row, TableError, read_table

@@ -1,8 +1,8 @@
 """Which short codes members have used, and which of them still have no long code (P24 10)."""
 
+from gateway.identifiers import checked_lei
 from gateway.journal.facts import LongCodes
 from gateway.journal.trades import Audit
-from gateway.lei import checked_lei
 
 _FIXED = frozenset({"", "1", "2", "3"})  # AGGR, PNAL, and "the client"
 

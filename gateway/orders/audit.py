@@ -7,8 +7,8 @@ from typing import Final
 
 from engine.orders import Capacity
 from gateway.fix.codec import Message
+from gateway.identifiers import checked_lei, normal_code
 from gateway.journal.trades import Audit
-from gateway.lei import checked_lei
 from gateway.orders.refusal import RefusalError
 
 ALGORITHM: Final = 22
@@ -109,11 +109,6 @@ def _code(text: str, role: str, source: str, rules: AuditRules) -> str:
         return code
     others = "".join([f", nor {each}" for each in fixed])
     raise _refusal(f"the short code of {_NAMES[role]}, {text[:50]!a}, is not an 8-byte number above 9{others}")
-
-
-def normal_code(text: str) -> str:
-    """A number is the same with leading zeros."""
-    return (text.lstrip("0") or "0") if text.isdigit() else text
 
 
 def _attribute(message: Message, kind: str, otherwise: bool) -> bool:

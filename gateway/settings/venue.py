@@ -11,7 +11,7 @@ from zoneinfo import ZoneInfo
 from pydantic import AwareDatetime, BeforeValidator, Field, IPvAnyNetwork, field_validator, model_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
-from gateway.lei import checked_lei
+from gateway.identifiers import checked_lei, normal_code
 from gateway.settings.energy import Product
 from gateway.settings.fields import Currency, Name, Positive, Price, Quantity, Table, TimeOfDay, nearest
 from gateway.settings.rulebook import Band, Count, Day, MarketSettings, Seconds
@@ -247,7 +247,7 @@ class Settings(Table, BaseSettings):
         _unique("wkn", (each.wkn for each in self.instruments if each.wkn))
         _unique("member id", (each.id for each in self.members))
         _unique("comp_id", [self.comp_id, *(each.comp_id for each in self.sessions)])
-        _unique("trader id", (f"{each.id} of {each.member}" for each in self.traders))
+        _unique("trader id", (f"{normal_code(each.id)} of {each.member}" for each in self.traders))
         currencies = {each.completed(self.markets, self.rates).currency or "" for each in self.instruments}
         currencies |= {each.currency for each in self.markets.values() if each.segment}
         members = {member.id: member for member in self.members}

@@ -2,7 +2,7 @@
 
 import re
 
-from gateway.lei import checked_lei
+from gateway.identifiers import checked_lei
 from gateway.tables import numbers
 from gateway.tables.errors import CellError
 from gateway.tables.grid import Cell, Number

@@ -9,8 +9,8 @@ from gateway.controls import kill
 from gateway.controls.kill import Kills
 from gateway.fix.codec import Message
 from gateway.fix.timestamps import format_timestamp
+from gateway.identifiers import normal_code
 from gateway.journal.records import KillSwitched, OperatorAction
-from gateway.orders.audit import normal_code
 from gateway.orders.refusal import RefusalError
 from gateway.orders.reports import refusal_text
 from gateway.orders.tickets import Ticket, Tickets

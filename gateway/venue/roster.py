@@ -12,8 +12,8 @@ from gateway.controls.limits import SessionLimits
 from gateway.controls.throttle import Throttle
 from gateway.fix.dictionary import Dictionary
 from gateway.fix.validation import Validator
+from gateway.identifiers import normal_code
 from gateway.journal.records import Joined, Left, ThrottleSet
-from gateway.orders.audit import normal_code
 from gateway.orders.tickets import Tickets
 from gateway.orders.versions import dialect
 from gateway.settings.access import credentials
@@ -61,7 +61,6 @@ class Roster:
         # One that joined at run time may clear for a member that the configuration has since dropped.
         lists[MEMBERS] = [each.model_copy(update={"clears": []}) for each in lists[MEMBERS]]
         lists[kind] += newcomers
-        lists[TRADERS] = [each.model_copy(update={"id": normal_code(each.id)}) for each in lists[TRADERS]]
         self._settings.model_copy(update=lists).checked()
 
     def apply(self, entry: Joined | Left) -> None:

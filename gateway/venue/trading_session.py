@@ -7,8 +7,9 @@ from gateway.controls.kill import Kills
 from gateway.controls.limits import SessionLimits
 from gateway.controls.throttle import Throttle
 from gateway.fix.codec import Message
+from gateway.identifiers import normal_code
 from gateway.journal.trades import Audit
-from gateway.orders.audit import PLAIN, normal_code
+from gateway.orders.audit import PLAIN
 from gateway.orders.refusal import RefusalError
 from gateway.orders.tickets import Blotter
 from gateway.orders.values import MAX_ID_LENGTH

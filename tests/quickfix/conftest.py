@@ -1,3 +1,4 @@
+from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, datetime, timedelta
 
 import pytest
@@ -26,8 +27,8 @@ def quickfix_venue(spawn, tmp_path):
         return venue, initiators
 
     yield start
-    for initiator in initiators:
-        initiator.disconnect()
+    with ThreadPoolExecutor(8) as pool:  # together, since each takes over a second
+        list(pool.map(Initiator.disconnect, initiators))
     for initiator in initiators:
         types = [message[35] for message in initiator.traffic()]
         assert "A" in types and "3" not in types, initiator.comp_id

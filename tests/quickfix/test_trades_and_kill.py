@@ -1,7 +1,6 @@
 """QuickFIX initiators negotiate, bust and kill. The fixture fails if any of them sends or gets a Reject."""
 
 import itertools
-from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, datetime
 
 from tests.gateway.venue.trades import LARGE_IN_SCALE, code, trade_id, verdict
@@ -38,12 +37,6 @@ def seen(initiator, msg_type, *tags):
     return table([each for each in initiator.received if each[35] == msg_type], *tags)
 
 
-def log_off(*initiators):
-    """Together, since each takes over a second."""
-    with ThreadPoolExecutor(len(initiators)) as pool:
-        list(pool.map(lambda each: each.disconnect(), initiators))
-
-
 def test_stock_clients_negotiate_amend_and_bust(quickfix_venue):
     """On one venue, since an initiator takes seconds to log on and off."""
     venue, (red, blue, old, *copies) = quickfix_venue("RED1", "BLUE50", "BLUE42", *COPIES, changes=LARGE_IN_SCALE)
@@ -53,7 +46,6 @@ def test_stock_clients_negotiate_amend_and_bust(quickfix_venue):
     for initiator in (red, blue, old, *copies):
         initiator.replies(), initiator.received.clear()
     bust(venue, red, blue, old, copies)
-    log_off(red, blue, old, *copies)
 
 
 def negotiate_and_amend(venue, red, blue, old, copies):
@@ -160,4 +152,3 @@ def test_a_risk_manager_kills_and_releases_on_the_venues_dictionary(quickfix_ven
     venue.post("members/BLUE/kill")
     assert act(blue, release, party("BLUE", 1)) == refused
     assert enter(blue) == "8"
-    log_off(red, old, blue, bank)

@@ -1,4 +1,4 @@
-"""Legal entity identifiers."""
+"""Legal entity identifiers and short codes."""
 
 import re
 
@@ -12,3 +12,8 @@ def checked_lei(text: str) -> str:
     if not re.fullmatch("[A-Z0-9]{18}[0-9]{2}", compact) or not lei.is_valid(compact):
         raise ValueError(f"{text[:50]!a} is not a valid LEI")
     return compact
+
+
+def normal_code(text: str) -> str:
+    """A number is the same with leading zeros."""
+    return (text.lstrip("0") or "0") if text.isdigit() else text
