@@ -8,7 +8,7 @@ run: .venv/installed  ## Start the demo venue; ARGS passes flags to `parkett ser
 	@$(BIN)/parkett serve $(ARGS)
 
 test: .venv/dev-installed
-	$(BIN)/pytest -n 2 $(ARGS)
+	$(BIN)/pytest -n 4 --dist worksteal $(ARGS)
 
 lint: .venv/dev-installed
 	$(BIN)/ruff check .

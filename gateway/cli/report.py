@@ -1,6 +1,7 @@
 """`parkett report`."""
 
 import calendar
+import gc
 import os
 import sys
 from collections.abc import Callable, Iterable
@@ -145,6 +146,7 @@ def _run(options: ReportOptions, row_type: type, rows: Callable[["Source"], Iter
     from gateway.reports.source import Selection, Source
     from gateway.settings.loader import load_settings
 
+    gc.set_threshold(50_000)  # a fold makes no cycles, so the collector's passes only cost time
     selection = Selection(*options.days(), options.member or "", options.symbol or "")
     render = {Format.TABLE: output.as_table, Format.CSV: output.as_csv, Format.JSON: output.as_json}[options.output]
     # A file is UTF-8 whatever the locale. The table is for this terminal.

@@ -37,7 +37,9 @@ def write_config(folder, *changes):
 
 
 def environment(**variables):
-    return {name: value for name, value in os.environ.items() if not name.startswith("PARKETT_")} | variables
+    """With bytecode cached, since the tests start the command hundreds of times."""
+    dropped = ("PARKETT_", "PYTHONDONTWRITEBYTECODE")
+    return {name: value for name, value in os.environ.items() if not name.startswith(dropped)} | variables
 
 
 def parkett(*arguments, cwd=None, stdin="", **variables):

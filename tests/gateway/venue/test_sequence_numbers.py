@@ -55,7 +55,7 @@ def test_answers_go_back_the_way_that_the_request_came(start):
     red, copy = venue.logon("RED1"), venue.logon("REDCOPY")
     route = {115: "FUND", 116: "desk", 50: "trader"}
     red.send("D", red.order_fields("a", BUY, 1, 99), route), red.send("D", red.order_fields("b", BUY, 0, 99), route)
-    red.send("F", {41: "x", 11: "c", 55: "TISZA", 54: BUY, 60: red.timestamp()}, route), red.send("AE", {}, route)
+    red.send("F", {41: "x", 11: "c", 55: "TISZA", 54: BUY, 60: red.timestamp()}, route), red.send("AD", {}, route)
     answers = red.replies()
     assert table(copy.replies(), 128) == [(None,), (None,)]
     red = start().logon("RED1", fields={141: "Y"})
