@@ -17,7 +17,7 @@ from gateway.journal.sqlite import FILE_NAME, check_identity, failing_to, verifi
 
 _EVERY_KIND: tuple[type[Struct], ...] = get_args(Entry)
 _ALL_BUT_MESSAGES = frozenset(_EVERY_KIND) - {Received, Sent}
-_CHUNK_BYTES = 1_000_000
+_CHUNK_BYTES = 100_000
 
 
 class JournalReader:

@@ -34,6 +34,7 @@ _NAMES: dict[type, str] = {
 _OWN_CANCELS = (CancelReason.REQUEST, CancelReason.MASS_CANCEL, CancelReason.NEW_QUOTE)
 _ENTRIES = (RequestKind.NEW, RequestKind.QUOTE)
 _AGENCY = Capacity.AGENCY
+_row = tuple.__new__  # for the rows that come by the million: the constructor would copy 35 arguments twice
 
 
 class AuditRow(NamedTuple):
@@ -75,7 +76,7 @@ class AuditRow(NamedTuple):
 
 
 def rows(source: Source) -> Iterator[AuditRow]:
-    trail = _Trail(source)
+    trail, is_narrowed = _Trail(source), bool(source.member or source.symbol)
     proposals: dict[int, Proposed] = {}
     for day, entry in source.entries(Outcome, Proposed, Confirmed, ProposalEnded):
         found: list[AuditRow] = []
@@ -91,9 +92,7 @@ def rows(source: Source) -> Iterator[AuditRow]:
         elif type(entry) is ProposalEnded and (ended := proposals.pop(entry.id, None)):
             found = [trail.of_party(day, entry.time_us, entry.how, ended, ended.party, ended.side)]
         if day >= source.first:
-            for row in found:
-                if source.selects(row.member, row.symbol):
-                    yield row
+            yield from [row for row in found if source.selects(row.member, row.symbol)] if is_narrowed else found
 
 
 class _Trail:
@@ -154,12 +153,12 @@ class _Trail:
         if asked_by is not None:
             session, trader = asked_by.session, readable(asked_by.trader)
             cl_ord_id, original = readable(asked_by.cl_ord_id), cl_ord_id
-        return AuditRow(
+        return _row(AuditRow, (
             timestamp(outcome.time_us), _NAMES[type(event)], order.member, session, trader, symbol, order.id, cl_ord_id,
             original, terms.side, terms.type, terms.validity, price(terms.price), price(terms.stop_price), order.total,
             order.filled, order.open, trade_id, trade_price, trade_quantity, terms.capacity, order.account, order.text,
             *who, detail,
-        )  # fmt: skip
+        ))  # fmt: skip
 
     def _of_refusal(self, day: date, outcome: Outcome, request: Request, refusal: Refused) -> AuditRow:
         """The journal does not have a refused request's terms. Those shown are the open order's, which stand."""

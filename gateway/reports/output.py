@@ -3,14 +3,15 @@
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
-from itertools import islice
+from itertools import islice, starmap
 from typing import Any, get_type_hints
 
-from msgspec import json
+from msgspec import defstruct, json
 
 from gateway.errors import printable
 
-_CHUNK_ROWS = 1000
+_TABLE_CHUNK_ROWS = 1000
+_FILE_CHUNK_ROWS = 150  # larger ones make the allocator map and unmap memory for each
 # A Hungarian Excel splits a line at semicolons, whatever the quotes, so a cell can start there too.
 _FORMULA = re.compile(r'(^|[;\n])(?="?[=+\-@\t\r])')
 _MAY_HOLD_FORMULA = re.compile(r"\0[=+\-@\t]")  # among cells that each follow a NUL
@@ -21,10 +22,10 @@ Rows = Iterable[tuple[Any, ...]]
 
 def as_json(row_type: type, rows: Rows) -> Iterator[str]:
     """One array, with an object on each line."""
-    names, encode = list(get_type_hints(row_type)), json.Encoder().encode
+    record, encode = defstruct("Row", list(get_type_hints(row_type)), gc=False), json.Encoder().encode
     opening = "[\n"
-    for chunk in _chunks(rows):
-        yield opening + b",\n".join([encode(dict(zip(names, row, strict=True))) for row in chunk]).decode()
+    for chunk in _chunks(rows, _FILE_CHUNK_ROWS):
+        yield opening + b",\n".join(map(encode, starmap(record, chunk))).decode()
         opening = ",\n"
     yield "[]\n" if opening == "[\n" else "\n]\n"
 
@@ -32,7 +33,7 @@ def as_json(row_type: type, rows: Rows) -> Iterator[str]:
 def as_csv(row_type: type, rows: Rows) -> Iterator[str]:
     kinds = get_type_hints(row_type)
     yield ",".join(kinds) + "\r\n"
-    for chunk in _chunks(rows):
+    for chunk in _chunks(rows, _FILE_CHUNK_ROWS):
         columns = [_guarded(cells) if kind is str else _spelt(kind, cells) for kind, cells in _columns(kinds, chunk)]
         yield "\r\n".join(map(",".join, zip(*columns, strict=True))) + "\r\n"  # the csv module is slower
 
@@ -42,12 +43,12 @@ def as_table(row_type: type, rows: Rows) -> Iterator[str]:
     kinds = get_type_hints(row_type)
     signs = ["-" if kind in (str, bool, date, date | None) else "" for kind in kinds.values()]
     widths: list[int] = []
-    for chunk in _chunks(rows):
+    for chunk in _chunks(rows, _TABLE_CHUNK_ROWS):
         columns = [_escaped(cells) if kind is str else _spelt(kind, cells) for kind, cells in _columns(kinds, chunk)]
         least = widths or map(len, kinds)
-        needed = [max(width, *map(len, cells)) for width, cells in zip(least, columns, strict=True)]
+        needed = [max(width, *set(map(len, cells))) for width, cells in zip(least, columns, strict=True)]
         template = "  ".join(f"%{sign}{width}s" for sign, width in zip(signs, needed, strict=True))
-        lines = [(template % row).rstrip() for row in zip(*columns, strict=True)]
+        lines = list(map(str.rstrip, map(template.__mod__, zip(*columns, strict=True))))
         if needed != widths:
             lines.insert(0, ("\n" if widths else "") + (template % tuple(kinds)).rstrip())
         widths = needed
@@ -56,14 +57,14 @@ def as_table(row_type: type, rows: Rows) -> Iterator[str]:
         yield "  ".join(kinds) + "\n"
 
 
-def _chunks(rows: Rows) -> Iterator[list[tuple[Any, ...]]]:
+def _chunks(rows: Rows, size: int) -> Iterator[list[tuple[Any, ...]]]:
     rest = iter(rows)
-    while chunk := list(islice(rest, _CHUNK_ROWS)):
+    while chunk := list(islice(rest, size)):
         yield chunk
 
 
 def _columns(kinds: dict[str, Any], chunk: list[tuple[Any, ...]]) -> Iterator[tuple[Any, Sequence[Any]]]:
-    """By column, one search clears a thousand cells."""
+    """By column, one search clears many cells."""
     return zip(kinds.values(), zip(*chunk, strict=True), strict=True)
 
 

@@ -1,3 +1,5 @@
+from types import SimpleNamespace
+
 import pytest
 
 from engine import OrderType, Validity
@@ -50,7 +52,7 @@ def test_a_day_knows_the_orders_of_earlier_ones(tmp_path):
 def test_refusals_and_warnings(tmp_path):
     floor = Floor(tmp_path).list()
     floor.write(Outcome("", floor.now_us, Request(RequestKind.NEW, "B1", "x"), [Refused("throttled", "slow down")]))
-    floor.instruments["DUNA"].handle = warning_first(floor.instruments["DUNA"].handle)
+    floor.instruments["DUNA"] = SimpleNamespace(handle=warning_first(floor.instruments["DUNA"].handle))
     floor.enter("A", BUY, 10, 99)
     assert floor.report("audit", "event member cl_ord_id detail") == [
         ("refusal", "B", "x", "new refused, throttled: slow down"),
