@@ -13,7 +13,7 @@ from gateway.controls import kill, throttle
 from gateway.identifiers import normal_code
 from gateway.journal.records import Joined, KillSwitched, Left, Suspended, ThrottleSet
 from gateway.venue.batch import Batch
-from gateway.venue.kill_switch import count_cancelled
+from gateway.venue.kill_switch import action_name, count_cancelled
 from gateway.venue.roster import MEMBERS, SESSIONS, TRADERS, Newcomer
 from gateway.venue.venue import Venue
 
@@ -61,9 +61,9 @@ class MemberDesk:
             member = self._trading_member(target)
         check_member(venue, member)
         target = normal_code(target) if scope in (kill.TRADER, kill.CLIENT) else target
-        action = ("kill" if killed else "release") + ("" if scope == kill.MEMBER else f"_{scope}")
-        record(venue, batch, action, target, body, "" if scope == kill.MEMBER else f"member={member}")
-        jobs = venue.kill_switch.switch(batch, KillSwitched(scope, target, killed, kill.OPERATOR, member))
+        entry = KillSwitched(scope, target, killed, kill.OPERATOR, member)
+        record(venue, batch, action_name(entry), target, body, "" if scope == kill.MEMBER else f"member={member}")
+        jobs = venue.kill_switch.switch(batch, entry)
         await venue.settle(batch)
         left, cancelled = venue.kill_switch.tickets_of(member, scope, target), count_cancelled(jobs, CancelReason.KILL)
         return KillResult(id=target, killed=killed, open_orders=len(left), cancelled_orders=cancelled)

@@ -9,6 +9,8 @@ from msgspec import Struct
 
 from engine.orders import Capacity, Side
 
+ALGORITHM = 22  # a qualifier in `Audit`
+
 
 class _Record(Struct, array_like=True, omit_defaults=True, frozen=True):
     pass

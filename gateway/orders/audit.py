@@ -8,11 +8,8 @@ from typing import Final
 from engine.orders import Capacity
 from gateway.fix.codec import Message
 from gateway.identifiers import checked_lei, normal_code
-from gateway.journal.trades import Audit
+from gateway.journal.trades import ALGORITHM, Audit
 from gateway.orders.refusal import RefusalError
-
-ALGORITHM: Final = 22
-PERSON: Final = 24
 
 # PartyRole(452)
 _CLIENT: Final = "3"

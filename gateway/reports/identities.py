@@ -5,10 +5,9 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from gateway.journal.facts import LongCode
-from gateway.journal.trades import Audit
+from gateway.journal.trades import ALGORITHM, Audit
 from gateway.reports.cells import readable
 
-_ALGORITHM = 22
 _RESERVED_CLIENTS = {"1": "AGGR", "2": "PNAL"}
 _THE_CLIENT = "3"
 _PLAIN = Audit()
@@ -63,7 +62,7 @@ class LongCodeBook:
             return long_code
 
         def responsible(code: str, qualifier: int) -> tuple[str, str]:
-            if qualifier == _ALGORITHM:
+            if qualifier == ALGORITHM:
                 return resolved(code), "algorithm"
             return resolved(code) if code else resolved(submitter, False), "person"
 

@@ -30,6 +30,11 @@ _REINSTATE = 2  # PartyActionType(2329)
 _REJECT_REASONS = {"party": 0, "not_authorised": 98}
 
 
+def action_name(entry: KillSwitched) -> str:
+    """As the journal has it, whoever acts."""
+    return ("kill" if entry.killed else "release") + ("" if entry.scope == kill.MEMBER else f"_{entry.scope}")
+
+
 def count_cancelled(jobs: list[Job], reason: CancelReason) -> int:
     return sum(isinstance(event, Cancelled) and event.reason is reason for job in jobs for event in job.events)
 
@@ -66,7 +71,7 @@ class KillSwitch:
             log.warning("kill_refused", session=channel.comp_id, reason=str(refusal))
             batch.later(partial(self._report, batch, channel, message, None, [], refusal.event))
             return
-        action = f"{'kill' if entry.killed else 'release'}{'' if entry.scope == kill.MEMBER else f'_{entry.scope}'}"
+        action = action_name(entry)
         log.info("risk_manager", session=channel.comp_id, action=action, target=entry.target, member=entry.member)
         now_us, details = self._markets.now_us, f"member={entry.member}"
         batch.entries.append(OperatorAction(action, entry.target, message.get(58), now_us, channel.comp_id, details))
