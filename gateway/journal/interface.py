@@ -1,6 +1,7 @@
-"""What the venue needs of a journal: numbered records, appended durably and read back."""
+"""What the venue needs of a journal: numbered records, appended durably and read back, and snapshots beside them."""
 
 from collections.abc import AsyncIterator
+from datetime import date
 from typing import Protocol
 
 from gateway.errors import ParkettError
@@ -13,12 +14,21 @@ class JournalError(ParkettError):
 class Journal(Protocol):
     """Records are numbered from 1 with no gaps. Every method raises JournalError when it fails."""
 
-    def scan(self) -> AsyncIterator[bytes]:
-        """Every record, in order."""
+    def scan(self, after: int = 0) -> AsyncIterator[bytes]:
+        """Every record after this number, in order."""
 
     async def read(self, number: int) -> bytes: ...
 
     async def append(self, first_number: int, records: list[bytes]) -> None:
         """Store all of the records or none. Returns once they are as durable as the journal promises."""
+
+    async def load_snapshot(self) -> tuple[int, bytes] | None:
+        """The newest sound one, with the number of the last record that it covers."""
+
+    async def save_snapshot(self, number: int, snapshot: bytes | memoryview) -> None:
+        """Store it whole or not at all. Record `number` has been appended."""
+
+    async def archive(self, day: date, last_number: int) -> None:
+        """The records up to this one end that day, and a snapshot covers them. They can still be read afterwards."""
 
     def close(self) -> None: ...

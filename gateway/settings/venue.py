@@ -46,6 +46,10 @@ class HttpSettings(PortSettings):
     operator_token: Secret
 
 
+class JournalSettings(Table):
+    snapshot_bytes: Annotated[int, Field(ge=1)] = 64_000_000
+
+
 class ClockSettings(Table):
     mode: Literal["wall", "scaled", "manual"] = "wall"
     start: AwareDatetime | None = None
@@ -136,6 +140,7 @@ class MemberSettings(Table):
     clears: list[str] = Field(default=[])
     limit_currency: Currency = "HUF"
     orders_per_second: Count = 0
+    max_open_orders: Annotated[int, Field(ge=1)] = 2_000_000
     lei: str | None = None
 
     @field_validator("lei")
@@ -205,6 +210,8 @@ class Settings(Table, BaseSettings):
     comp_id: Name = "PARKETT"
     data_dir: Path
     durability: Literal["fsync", "os"] = "fsync"
+    after_crash: Literal["resume", "halt"] = "resume"
+    journal: JournalSettings = Field(default_factory=JournalSettings)
     timezone: ZoneInfo = ZoneInfo("Europe/Budapest")
     fix: FixSettings = Field(default_factory=FixSettings)
     http: HttpSettings
