@@ -12,14 +12,16 @@ from setuptools import Extension, find_packages, setup
 HOT_MODULES = {
     "engine": (
         "activation after_auction amendments auction book cancels checks continuous corridors day desk expiry "
-        "instrument limits prices registry state stops valuation"
+        "instrument limits prices registry restoring state stops valuation"
     ),
     "gateway/fix": "codec session timestamps validation",
     "gateway/data": "statistics view",
     "gateway/reports": "days otr ratios",
     "gateway/controls": "kill limits throttle",
-    "gateway/orders": "audit details directory quotes reports requests tickets values versions",
-    "gateway/venue": "batch channel feeds gate markets publisher quoting router switchboard trading_session watch",
+    "gateway/orders": "audit details directory quotes reports requests ticket tickets values versions",
+    "gateway/venue": (
+        "batch channel feeds gate history markets publisher quoting router switchboard trading_session watch"
+    ),
 }
 
 

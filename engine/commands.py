@@ -121,4 +121,9 @@ class Tick(Command, frozen=True):
 
 
 class Restart(Command, frozen=True):
-    """The venue was off until now: delete non-persistent orders, and hold no auction for the time missed."""
+    """The venue was off until now: delete non-persistent orders, and hold no auction for the time missed.
+
+    With `halt`, trading is halted first, so that not even a call that has ended meanwhile is uncrossed.
+    """
+
+    halt: bool = False

@@ -6,6 +6,7 @@ from engine import adjustments, auction, cancels, rescheduling
 from engine.auction import AuctionPrice
 from engine.book import BookSide
 from engine.commands import (
+    Action,
     Adjust,
     Amend,
     Bust,
@@ -25,7 +26,7 @@ from engine.day import TradingDay
 from engine.desk import Desk
 from engine.events import Busted, CancelReason, Event, Lifted
 from engine.orders import Side
-from engine.phases import Matching, Phase
+from engine.phases import STOPPED, Matching, Phase
 from engine.registry import oldest_first
 from engine.rulebook import Listing, Rulebook
 from engine.state import State
@@ -46,6 +47,8 @@ class Instrument:
         if type(command) is Restart:
             day.delete_non_persistent(CancelReason.RESTART)
             adjustments.delete_withdrawn_types(state)
+            if command.halt and state.phase not in STOPPED:
+                day.operate(Action.HALT, now_us)
             self._follow_schedule(now_us)
         while day.wake_at_us() <= now_us:
             self._follow_schedule(day.wake_at_us() or now_us)

@@ -25,7 +25,7 @@ class Registry:
         self.phase_bound: dict[int, Order] = {}  # restricted or book-or-cancel: a change of phase looks only at these
         self._closing_price = 0
         self._at_close: tuple[OrderedDict[int, Order], OrderedDict[int, Order]] = (OrderedDict(), OrderedDict())
-        self._sequence = 0
+        self.last_sequence = 0
 
     def open(self, order_id: int, member: str, terms: Terms, today: date) -> Order:
         order = self.by_id[order_id] = Order(order_id, member, terms, today, self._next_sequence())
@@ -36,6 +36,16 @@ class Registry:
         order = self.open(order_id, member, terms, today)
         if terms.restriction is None and terms.type not in HIDDEN_STOPS:
             self._enqueue(order)
+
+    def reopen(self, orders: list[Order], last_sequence: int) -> None:
+        """Take over orders as they stood. Their stops are left to the caller."""
+        self.last_sequence = last_sequence
+        for order in orders:
+            self.by_id[order.id] = order
+            self._bind(order)
+        for order in oldest_first(orders):
+            if order.in_book:
+                self._enqueue(order)
 
     def close(self, order: Order) -> None:
         self.deactivate(order)
@@ -128,9 +138,12 @@ class Registry:
         self._index(order)
 
     def _index(self, order: Order) -> None:
-        terms = order.terms
-        if terms.stop_price:
+        if order.terms.stop_price:
             self.stops.add(order)
+        self._bind(order)
+
+    def _bind(self, order: Order) -> None:
+        terms = order.terms
         if terms.restriction is not None or terms.book_or_cancel:
             self.phase_bound[order.id] = order
 
@@ -140,8 +153,8 @@ class Registry:
         self.phase_bound.pop(order.id, None)
 
     def _next_sequence(self) -> int:
-        self._sequence += 1
-        return self._sequence
+        self.last_sequence += 1
+        return self.last_sequence
 
 
 def oldest_first(orders: list[Order]) -> list[Order]:

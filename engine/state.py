@@ -4,6 +4,8 @@ from dataclasses import replace
 from datetime import date
 from typing import Any, Final
 
+from msgspec import structs
+
 from engine.book import Order
 from engine.corridors import Corridors
 from engine.events import (
@@ -47,6 +49,8 @@ class State:
         self.valuation = Valuation(listing)
         self.corridors = Corridors(rulebook, listing.reference_price)
         self.settlement_price = 0
+        self.adjustments = Parameters()
+        self.has_traded = False
         self.lifts: dict[tuple[Limit, str], Lifted] = {}  # by limit and member
 
         self.orders = Registry()
@@ -138,7 +142,7 @@ class State:
         in_auction = self.phase is not Phase.CONTINUOUS
         orders.fill(orders.by_id[trade.buy_id], trade.quantity, in_auction)
         orders.fill(orders.by_id[trade.sell_id], trade.quantity, in_auction)
-        self.trade_count = trade.number
+        self.trade_count, self.has_traded = trade.number, True
         self.corridors.record_trade(price, in_auction)
         if in_auction:
             self.auction_price = price
@@ -159,6 +163,10 @@ class State:
         self.book.bids.mark = self.book.asks.mark = 0
 
     def _adjust(self, parameters: Parameters) -> None:
+        given: dict[str, Any] = {name: each for name, each in structs.asdict(parameters).items() if each is not None}
+        if parameters.fx and self.adjustments.fx:
+            given["fx"] = self.adjustments.fx | parameters.fx
+        self.adjustments = structs.replace(self.adjustments, **given)
         changes: dict[str, Any] = {name: getattr(parameters, name) for name in _RULEBOOK_PARAMETERS}
         self.rulebook = replace(self.rulebook, **{name: value for name, value in changes.items() if value is not None})
         listing = self.listing

@@ -9,6 +9,7 @@ from msgspec.structs import replace
 from sortedcontainers import SortedList
 
 from engine.book import Order
+from engine.images import StopImage
 from engine.orders import OrderType, Side, Terms, TrailUnit, Validity
 from engine.prices import MAX_PRICE, SCALE, TickTable
 from engine.rulebook import Rulebook
@@ -81,6 +82,19 @@ class Stops:
             self.reached.pop(order.id, None)
         else:
             self._side_of(order).remove(stop)
+
+    def image_of(self, order_id: int) -> StopImage | None:
+        stop = self.armed.get(order_id) or self.reached.get(order_id)
+        return None if stop is None else StopImage(stop.price, stop.followed, order_id in self.reached)
+
+    def restore(self, order: Order, image: StopImage) -> None:
+        stop = _Stop(order)
+        stop.price, stop.followed = image.price, image.followed
+        if image.is_reached:
+            self.reached[order.id] = stop
+        else:
+            self.armed[order.id] = stop
+            self._side_of(order).add(stop)
 
     def price_of(self, order_id: int) -> int:
         stop = self.armed.get(order_id) or self.reached.get(order_id)

@@ -77,7 +77,7 @@ class TradeSupervisor:
 
     def _view(self, trade_id: str) -> BustView:
         request, decision = self._busts.requests[trade_id], self._busts.decisions.get(trade_id)
-        trade = self._venue.tickets.trades[trade_id]
+        trade = self._busts.find(trade_id)
         is_listed = trade.buy.symbol in self._venue.listings.instruments
         return BustView(
             trade_id=trade_id,

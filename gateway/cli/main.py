@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from gateway.cli import admin, client, onboarding, replay, report, serve
+from gateway.cli import admin, client, journal, onboarding, replay, report, serve
 from gateway.errors import ParkettError, printable
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
@@ -17,6 +17,7 @@ app.add_typer(client.app, name="client")
 app.command()(replay.replay)
 app.add_typer(admin.app, name="admin")
 app.add_typer(report.app, name="report")
+app.add_typer(journal.app, name="journal")
 
 
 def _print_version(asked: bool) -> None:

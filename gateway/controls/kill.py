@@ -45,6 +45,14 @@ class Kills:
         else:
             self.suspensions.pop(key, None)
 
+    def entries(self) -> list[KillSwitched | Suspended]:
+        kills = [
+            KillSwitched(scope, target, True, by, member)
+            for (member, scope, target), killers in self.kills.items()
+            for by in sorted(killers)
+        ]
+        return [*kills, *self.suspensions.values()]
+
     def start_day(self, day: date) -> None:
         self.suspensions = {key: each for key, each in self.suspensions.items() if (each.last_day or day) >= day}
 

@@ -2,6 +2,7 @@
 
 from gateway.identifiers import checked_lei
 from gateway.journal.facts import LongCodes
+from gateway.journal.images import ShortCodesImage
 from gateway.journal.trades import Audit
 
 _FIXED = frozenset({"", "1", "2", "3"})  # AGGR, PNAL, and "the client"
@@ -23,6 +24,16 @@ class ShortCodes:
 
     def apply(self, entry: LongCodes) -> None:
         self._mapped.update((each.member, each.short_code) for each in entry.codes)
+
+    def start_day(self) -> None:
+        self._seen.clear()
+
+    def image(self) -> ShortCodesImage:
+        return ShortCodesImage([(*key, sorted(roles)) for key, roles in self._roles.items()], sorted(self._mapped))
+
+    def restore(self, image: ShortCodesImage) -> None:
+        self._roles = {(member, code): set(roles) for member, code, roles in image.roles}
+        self._mapped = set(image.mapped)
 
     def unmapped(self) -> list[tuple[str, str, list[str]]]:
         """The member, the code, and the roles that it was used in."""

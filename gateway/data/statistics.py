@@ -2,6 +2,7 @@
 
 from engine.events import Busted, DayStarted, Event, PhaseChanged, Traded
 from engine.phases import Phase
+from gateway.journal.images import CountedTrade
 
 
 class Statistics:
@@ -12,7 +13,7 @@ class Statistics:
         self.auction: Phase | None = None
         self.open = self.high = self.low = self.close = self.volume = self.turnover = self.last_at_us = 0
         self.last: Traded | None = None
-        self._trades: dict[int, tuple[Traded, int, bool]] = {}  # today's, for a bust
+        self.trades: list[CountedTrade] = []  # today's, for a bust
 
     @property
     def average(self) -> int:
@@ -26,10 +27,13 @@ class Statistics:
         elif type(event) is DayStarted:
             self._clear()
         elif type(event) is Busted:
-            standing = [each for number, each in self._trades.items() if number != event.number]
-            self._clear()
-            for trade, traded_at_us, is_close in standing:
-                self._add(trade, traded_at_us, is_close)
+            self.restore(self.phase, self.auction, [each for each in self.trades if each.event.number != event.number])
+
+    def restore(self, phase: Phase, auction: Phase | None, trades: list[CountedTrade]) -> None:
+        self.phase, self.auction = phase, auction
+        self._clear()
+        for trade in trades:
+            self._add(trade.event, trade.time_us, trade.is_close)
 
     def _add(self, trade: Traded, time_us: int, is_close: bool) -> None:
         price: int = trade.price
@@ -40,9 +44,9 @@ class Statistics:
         self.volume += trade.quantity
         self.turnover += price * trade.quantity
         self.last, self.last_at_us = trade, time_us
-        self._trades[trade.number] = (trade, time_us, is_close)
+        self.trades.append(CountedTrade(trade, time_us, is_close))
 
     def _clear(self) -> None:
         self.open = self.high = self.low = self.close = self.volume = self.turnover = self.last_at_us = 0
         self.last = None
-        self._trades = {}
+        self.trades = []

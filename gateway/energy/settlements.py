@@ -18,6 +18,9 @@ class Settlements:
         for day in sorted(self._by_day)[:-_DAYS_KEPT]:
             del self._by_day[day]
 
+    def entries(self) -> list[Settled]:
+        return [Settled(day, prices) for day, prices in self._by_day.items()]
+
     def last(self, symbol: str) -> int | None:
         days = [day for day, prices in self._by_day.items() if symbol in prices]
         return self._by_day[max(days)][symbol] if days else None

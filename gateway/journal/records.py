@@ -4,12 +4,14 @@ Records are MessagePack arrays, read by tag and position: tags never change, and
 default. Any other change needs a new FORMAT_VERSION and a migration.
 """
 
+import functools
+import operator
 from datetime import date
 from decimal import Decimal
 from enum import StrEnum
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, get_args
 
-from msgspec import Raw, Struct, msgpack
+from msgspec import Struct, defstruct, msgpack
 
 from engine.events import Event
 from gateway.journal.facts import InstrumentFacts, LongCodes, MemberFacts, PositionsReported, Settled, VenueFacts
@@ -209,6 +211,10 @@ class Released(_Record, tag=34):
     number: int
 
 
+class Stopped(_Record, tag=35):
+    """The venue has stopped cleanly. A journal whose last commit lacks this was cut short."""
+
+
 Entry: TypeAlias = (
     Outcome
     | Received
@@ -244,6 +250,7 @@ Entry: TypeAlias = (
     | ThrottleSet
     | Held
     | Released
+    | Stopped
 )
 
 
@@ -254,19 +261,24 @@ class Commit(_Record):
     entries: list[Entry]
 
 
-class _UndecodedCommit(_Record):
-    real_time_us: int
-    venue_time_us: int
-    last_id: int
-    entries: list[Raw]
-
-
 encode_commit = msgpack.Encoder().encode
 decode_commit = msgpack.Decoder(Commit).decode
-_decode_outline = msgpack.Decoder(_UndecodedCommit).decode
-_decode_sent = msgpack.Decoder(Sent).decode
 
 
-def sent_messages(record: bytes, position: int) -> list[bytes]:
-    """The messages of one `Sent` entry, without decoding the rest of its commit."""
-    return _decode_sent(_decode_outline(record).entries[position]).messages
+@functools.cache
+def decoder_of(wanted: frozenset[type]) -> msgpack.Decoder[Any]:
+    """For commits. An unwanted kind of entry is read as its tag and no fields, which skips over the rest."""
+    kinds = [
+        kind if kind in wanted else defstruct(kind.__name__, [], tag=kind.__struct_config__.tag, array_like=True)
+        for kind in get_args(Entry)
+    ]
+    entries = list[functools.reduce(operator.or_, kinds)]  # type: ignore[misc,valid-type]
+    return msgpack.Decoder(defstruct("Commit", [("entries", entries)], bases=(Commit,)))
+
+
+def sent_messages(record: bytes, session: str, position: int) -> list[bytes]:
+    """A commit's messages to one session, from the entry at this position on."""
+    if session.encode() not in record:
+        return []
+    entries = decoder_of(frozenset({Sent})).decode(record).entries[position:]
+    return [raw for entry in entries if type(entry) is Sent and entry.session == session for raw in entry.messages]

@@ -1,31 +1,40 @@
-"""The embedded journal: SQLite in WAL mode, one row for each commit.
+"""The embedded journal: SQLite in WAL mode, one row for each commit, with its snapshots and archive beside it.
 
-Writes and checkpoints each have a thread, so the event loop reads the next batch while the disk syncs this one.
+Writes, checkpoints and the other files each have a thread, so the event loop reads the next batch while the disk
+syncs this one.
 """
 
 import asyncio
-import fcntl
 import sqlite3
 import zlib
-from collections.abc import AsyncIterator, Iterator
+from collections.abc import AsyncIterator, Callable
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, closing
+from datetime import date
 from pathlib import Path
+from typing import Any, TypeVar
 
+from gateway.journal import files
+from gateway.journal.archive import DayWriter
+from gateway.journal.files import APPLICATION_ID, connect_read_only, failing_to
 from gateway.journal.interface import JournalError
 from gateway.journal.records import FORMAT_VERSION
+from gateway.journal.shelf import FILE_NAME, Shelf
+from gateway.journal.snapshot_files import SnapshotFiles
+from gateway.journal.watermark import Watermark, Witnesses
 
-FILE_NAME = "journal.sqlite"
-_APPLICATION_ID = int.from_bytes(b"PRKT")
+T = TypeVar("T")
+
 _CHECKPOINT_BYTES = 4_000_000
 # Under steady load only the writer can finish a checkpoint and rewind the WAL. By then little is left to copy.
 _WRITER_CHECKPOINT_PAGES = 16_000
+_DELETED_AT_ONCE = 32  # commits, where it is not known how large they are
 _SCHEMA = f"""
 BEGIN;
 CREATE TABLE commits (
     number INTEGER PRIMARY KEY, version INTEGER NOT NULL, checksum INTEGER NOT NULL, record BLOB NOT NULL
 );
-PRAGMA application_id = {_APPLICATION_ID};
+PRAGMA application_id = {APPLICATION_ID};
 PRAGMA user_version = {FORMAT_VERSION};
 COMMIT;
 """
@@ -36,28 +45,32 @@ class SqliteJournal:
 
     def __init__(self, directory: Path, sync: bool) -> None:
         self._path = directory / FILE_NAME
+        self._log_path = directory / f"{FILE_NAME}-wal"
+        self._snapshots = SnapshotFiles(directory)
         self._unchecked_bytes = 0
         self._checkpoint: Future[None] | None = None
         with ExitStack() as resources, failing_to("open", self._path):
-            _lock(directory, resources)
-            self._writer, self._reader, self._checkpointer = (self._connect(resources) for _ in range(3))
-            self._prepare()
-            self._writer.execute(f"PRAGMA synchronous = {'FULL' if sync else 'NORMAL'}")
-            self._writer.execute(f"PRAGMA wal_autocheckpoint = {_WRITER_CHECKPOINT_PAGES}")
+            files.lock(directory, resources)
+            self._inspect(directory)
+            self._writer, reader, self._checkpointer = (self._connect(resources) for _ in range(3))
+            self._prepare(sync)
+            self._shelf = Shelf(directory, reader)
+            self._watermark = resources.enter_context(closing(Watermark(directory, sync)))
             self._write_thread = resources.enter_context(ThreadPoolExecutor(1, "journal"))
             self._checkpoint_thread = resources.enter_context(ThreadPoolExecutor(1, "checkpoint"))
+            self._file_thread = resources.enter_context(ThreadPoolExecutor(1, "files"))
             self._resources = resources.pop_all()
 
-    async def scan(self) -> AsyncIterator[bytes]:
-        with failing_to("read", self._path):
-            rows = self._reader.execute("SELECT number, version, checksum, record FROM commits ORDER BY number")
-            for expected, row in enumerate(rows, 1):
-                yield verified(self._path, expected, row)
+    async def scan(self, after: int = 0) -> AsyncIterator[bytes]:
+        last = self._shelf.bounds()[1]
+        while after < last:
+            records = self._shelf.records(after + 1, last)
+            after += len(records)
+            for record in records:
+                yield record
 
     async def read(self, number: int) -> bytes:
-        with failing_to("read", self._path):
-            query = "SELECT number, version, checksum, record FROM commits WHERE number = ?"
-            return verified(self._path, number, self._reader.execute(query, (number,)).fetchone())
+        return self._shelf.records(number, number)[0]
 
     async def append(self, first_number: int, records: list[bytes]) -> None:
         values: list[int | bytes] = []
@@ -66,11 +79,37 @@ class SqliteJournal:
         # One statement is one transaction, and needs the interpreter lock back only once.
         statement = "INSERT INTO commits VALUES " + ", ".join(["(?, ?, ?, ?)"] * len(records))
         with failing_to("write", self._path):
-            await asyncio.get_running_loop().run_in_executor(self._write_thread, self._write, statement, values)
+            await _in(self._write_thread, self._write, statement, values)
+            self._watermark.set(first_number - 1)
             self._checkpoint_after(sum(max(len(record), 4096) for record in records))
+
+    async def load_snapshot(self) -> tuple[int, bytes] | None:
+        return self._snapshots.newest()
+
+    async def save_snapshot(self, number: int, snapshot: bytes | memoryview) -> None:
+        with failing_to("write", self._path):
+            await _in(self._file_thread, files.sync, self._log_path)  # a snapshot must never outlive its commits
+        await _in(self._file_thread, self._snapshots.write, number, snapshot)
+
+    async def archive(self, day: date, last_number: int) -> None:
+        kept, archived = self._shelf.bounds()[0], self._shelf.archive.last_number()
+        ends = list(range(archived, kept - 1, -_DELETED_AT_ONCE))[::-1]  # a crash has left these in both places
+        if archived < last_number:
+            ends += await self._copy_day(day, archived + 1, last_number)
+        for end in ends:  # a block at a time, so that commits go between
+            with failing_to("write", self._path):
+                await _in(self._write_thread, self._write, "DELETE FROM commits WHERE number <= ?", [end])
 
     def close(self) -> None:
         self._resources.close()
+
+    def _inspect(self, directory: Path) -> None:
+        """Before it is opened to write, which would fold the log into a file that may then be refused."""
+        witnesses, bounds = Witnesses(directory), (1, 0)
+        if self._path.exists():
+            with closing(connect_read_only(self._path, not self._log_path.exists())) as connection:
+                bounds = Shelf(directory, connection).bounds()
+        witnesses.check(self._path, *bounds)
 
     def _connect(self, resources: ExitStack) -> sqlite3.Connection:
         connection = sqlite3.connect(self._path, isolation_level=None, check_same_thread=False)
@@ -78,18 +117,34 @@ class SqliteJournal:
         connection.execute("PRAGMA fullfsync = ON")  # macOS syncs only to the drive's cache without it
         return connection
 
-    def _prepare(self) -> None:
+    def _prepare(self, sync: bool) -> None:
         writer = self._writer
-        is_new = writer.execute("SELECT count(*) FROM sqlite_master").fetchone()[0] == 0
-        if not is_new:
-            check_identity(self._path, writer)
         if writer.execute("PRAGMA journal_mode = WAL").fetchone()[0] != "wal":
             raise JournalError(f"{self._path} is on a file system that cannot hold SQLite's write-ahead log")
-        if is_new:
+        if not writer.execute("SELECT count(*) FROM sqlite_master").fetchone()[0]:
             writer.executescript(_SCHEMA)
+            files.sync(self._path.parent.resolve().parent)  # the directory may be new too
+        writer.execute(f"PRAGMA synchronous = {'FULL' if sync else 'NORMAL'}")
+        writer.execute(f"PRAGMA wal_autocheckpoint = {_WRITER_CHECKPOINT_PAGES}")
+        writer.execute("PRAGMA secure_delete = OFF")  # or archiving would write each day a second time
 
     def _write(self, statement: str, values: list[int | bytes]) -> None:
         self._writer.execute(statement, values)
+
+    async def _copy_day(self, day: date, number: int, last: int) -> list[int]:
+        """Returns the last number of each block."""
+        ends: list[int] = []
+        writer = await _in(self._file_thread, DayWriter, self._shelf.archive.folder, day, number, last)
+        try:
+            while number <= last:
+                records = self._shelf.records(number, last)
+                await _in(self._file_thread, writer.add, number, records)
+                number += len(records)
+                ends.append(number - 1)
+            await _in(self._file_thread, writer.finish)
+        finally:
+            self._file_thread.submit(writer.close)
+        return ends
 
     def _checkpoint_after(self, written_bytes: int) -> None:
         self._unchecked_bytes += written_bytes
@@ -104,40 +159,5 @@ class SqliteJournal:
         self._checkpointer.execute("PRAGMA wal_checkpoint(PASSIVE)").fetchall()
 
 
-def check_identity(path: Path, connection: sqlite3.Connection) -> None:
-    if connection.execute("PRAGMA application_id").fetchone()[0] != _APPLICATION_ID:
-        raise JournalError(f"{path} is not a Parkett journal")
-    _check_version(path, connection.execute("PRAGMA user_version").fetchone()[0])
-
-
-def verified(path: Path, number: int, row: tuple[int, int, int, bytes] | None) -> bytes:
-    if row is None or row[0] != number:
-        raise JournalError(f"{path} is damaged: commit {number} is missing")
-    _, version, checksum, record = row
-    if not isinstance(record, bytes) or zlib.crc32(record) != checksum:
-        raise JournalError(f"{path} is damaged: commit {number} fails its checksum")
-    _check_version(path, version)
-    return record
-
-
-@contextmanager
-def failing_to(verb: str, path: Path) -> Iterator[None]:
-    try:
-        yield
-    except (sqlite3.Error, OSError) as error:
-        raise JournalError(f"cannot {verb} the journal {path}: {error}") from error
-
-
-def _check_version(path: Path, version: int) -> None:
-    if version > FORMAT_VERSION:
-        raise JournalError(f"{path} has format {version}, and this Parkett reads up to {FORMAT_VERSION}")
-
-
-def _lock(directory: Path, resources: ExitStack) -> None:
-    """The kernel drops the lock with the process, so a crash leaves nothing to clean up."""
-    directory.mkdir(mode=0o700, parents=True, exist_ok=True)
-    file = resources.enter_context((directory / "lock").open("a"))
-    try:
-        fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except BlockingIOError:
-        raise JournalError(f"the data directory {directory} is locked: another venue is running on it") from None
+def _in(thread: ThreadPoolExecutor, function: Callable[..., T], *arguments: Any) -> asyncio.Future[T]:
+    return asyncio.get_running_loop().run_in_executor(thread, function, *arguments)

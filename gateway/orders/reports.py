@@ -4,7 +4,7 @@ from engine.events import Refused
 from engine.prices import format_price
 from gateway.fix.codec import Message, field
 from gateway.orders import codes
-from gateway.orders.tickets import REJECTED, Ticket
+from gateway.orders.ticket import REJECTED, Ticket
 
 
 def execution(ticket: Ticket, exec_type: str, instrument: str, time: str, ids: str = "", extra: str = "") -> str:

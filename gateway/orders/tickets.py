@@ -1,10 +1,9 @@
 """Orders as their owners know them: ClOrdIDs, cumulative fills and status.
 
 This is a fold over journalled outcomes, the same on a running venue and in recovery. A ticket opens as soon as
-its order is read, so a cancel or a kill finds an order that is still on its way to the instrument.
+its order is read, so a cancel or a kill finds an order that is still on its way to the instrument. Once a
+turn is over, its finished tickets are put away as bytes: a day has millions, and few are asked about again.
 """
-
-from typing import Final
 
 from msgspec.structs import replace
 
@@ -24,123 +23,81 @@ from engine.events import (
 )
 from engine.orders import Terms
 from gateway.fix.codec import is_number
+from gateway.journal.images import TicketsImage, TradeImage, decode_ticket, encode_image
 from gateway.journal.records import Outcome, Request, RequestKind
-from gateway.journal.trades import Audit
-from gateway.orders import details
+from gateway.orders.ticket import (
+    CANCELLED,
+    EXPIRED,
+    FILLED,
+    NEW,
+    PARTLY_FILLED,
+    PENDING_CANCEL,
+    REJECTED,
+    Ticket,
+    Trade,
+    ticket_from,
+)
 from gateway.orders.values import MAX_ID_LENGTH
-
-# OrdStatus(39)
-PENDING_NEW: Final = "A"
-NEW: Final = "0"
-PARTLY_FILLED: Final = "1"
-FILLED: Final = "2"
-CANCELLED: Final = "4"
-PENDING_CANCEL: Final = "6"
-REJECTED: Final = "8"
-EXPIRED: Final = "C"
-
-
-class Ticket:
-    """An order, or one side of a quote, whose QuoteID then stands for a ClOrdID."""
-
-    __slots__ = (
-        "account", "amendment", "audit", "cancel_id", "cl_ord_id", "details", "extensions", "filled", "is_live",
-        "is_quote", "member", "order_id", "previous_id", "reports", "route", "session", "spelling", "status", "symbol",
-        "terms", "text", "trader", "turnover",
-    )  # fmt: skip
-
-    def __init__(self, order_id: int, request: Request, member: str, symbol: str, terms: Terms) -> None:
-        self.order_id = order_id
-        self.is_quote = request.kind is RequestKind.QUOTE
-        self.session: str = request.session
-        self.cl_ord_id: str = request.cl_ord_id
-        self.account: str = request.account
-        self.text: str = request.text
-        self.trader: str = request.trader
-        self.audit: Audit | None = request.audit
-        self.amendment: Request | None = None  # on its way, with another trader or client
-        self.spelling: tuple[int, ...] = request.spelling
-        self.route: str = request.route
-        self.member = member
-        self.symbol = symbol
-        self.terms = terms
-        self.details = self.extensions = ""  # the terms as its reports state them, once it is accepted
-        self.status = PENDING_NEW
-        self.is_live = True
-        self.filled = 0
-        self.turnover = 0
-        self.reports = 0  # with the order's id, this makes each ExecID
-        self.previous_id = ""
-        self.cancel_id = ""  # the ClOrdID of a cancel that a freeze holds pending
-
-    def take_terms(self, terms: Terms) -> None:
-        self.terms = terms
-        self.details = details.standard(terms, self.spelling)
-        self.extensions = details.extensions(terms, self.spelling)
-
-    def rename(self, cl_ord_id: str) -> None:
-        self.previous_id, self.cl_ord_id = self.cl_ord_id, cl_ord_id
-
-
-class Trade:
-    """One of today's, kept for a bust or an amendment. `buy_report` and `sell_report` number its fills' ExecIDs."""
-
-    __slots__ = ("buy", "buy_report", "event", "is_busted", "previous_price", "sell", "sell_report", "time_us")
-
-    def __init__(self, event: Traded, time_us: int, buy: Ticket, sell: Ticket, previous_price: int) -> None:
-        self.event = event
-        self.time_us = time_us
-        self.buy = buy
-        self.sell = sell
-        self.buy_report = buy.reports
-        self.sell_report = sell.reports
-        self.previous_price = previous_price  # 0 for the instrument's first
-        self.is_busted = False
-
-    @property
-    def id(self) -> str:
-        return f"{self.buy.symbol}-{self.event.number}"
 
 
 class Blotter:
-    """One session's orders. `used` holds every ClOrdID that is taken, with the order that it names, if any."""
+    """One session's orders. `used` holds every ClOrdID that is taken, with the id of the order that it names, or 0."""
 
     def __init__(self) -> None:
-        self.used: dict[str, Ticket | None] = {}
+        self.used: dict[str, int] = {}
         self.live: dict[int, Ticket] = {}
         self.quotes: dict[int, Ticket] = {}
 
     def orders_and_quotes(self) -> list[Ticket]:
         return [*self.live.values(), *self.quotes.values()]
 
-    def claim(self, cl_ord_id: str, ticket: Ticket | None) -> bool:
+    def claim(self, cl_ord_id: str, order_id: int) -> bool:
         """Take a ClOrdID for the order that it names; False if it is taken. An overlong one is not kept."""
         if cl_ord_id in self.used:
             return False
         if len(cl_ord_id) <= MAX_ID_LENGTH:
-            self.used[cl_ord_id] = ticket
+            self.used[cl_ord_id] = order_id
         return True
 
 
 class Tickets:
     def __init__(self) -> None:
-        self.by_id: dict[int, Ticket] = {}
-        self.trades: dict[str, Trade] = {}
+        self.by_id: dict[int, Ticket] = {}  # those that are live, or were in this turn
         self.last_id = 0
+        self._finished: dict[int, bytes] = {}  # today's
+        self._spent: list[Ticket] = []  # in this turn
+        self._trades: dict[str, TradeImage] = {}  # today's
         self._last_prices: dict[str, int] = {}
         self._blotters: dict[str, Blotter] = {}
-        self._spent_quotes: list[int] = []
+        self._open_orders: dict[str, int] = {}  # by member
 
     def new_id(self) -> int:
         self.last_id += 1
         return self.last_id
 
+    def get(self, order_id: int) -> Ticket | None:
+        """Live, or finished today."""
+        ticket = self.by_id.get(order_id)
+        if ticket is None and order_id in self._finished:
+            return ticket_from(decode_ticket(self._finished[order_id]))
+        return ticket
+
     def named(self, session: str, cl_ord_id: str, order_id: str) -> Ticket | None:
         """The session's own order with this ClOrdID; or with none, as FIX 5.0 allows, with this OrderID."""
         if cl_ord_id:
-            return self.blotter(session).used.get(cl_ord_id)
-        ticket = self.by_id.get(int(order_id)) if is_number(order_id) else None
+            return self.get(self.blotter(session).used.get(cl_ord_id, 0))
+        ticket = self.get(int(order_id)) if is_number(order_id) else None
         return ticket if ticket is not None and ticket.session == session and not ticket.is_quote else None
+
+    def trade(self, trade_id: str) -> Trade | None:
+        image = self._trades.get(trade_id)
+        if image is None:
+            return None
+        return Trade(image, self._take_out(image.event.buy_id), self._take_out(image.event.sell_id))
+
+    def open_orders(self, member: str) -> int:
+        """Without its quotes, of which a session has one for each instrument."""
+        return self._open_orders.get(member, 0)
 
     def blotter(self, session: str) -> Blotter:
         blotter = self._blotters.get(session)
@@ -149,23 +106,41 @@ class Tickets:
         return blotter
 
     def open(self, request: Request, member: str, symbol: str, terms: Terms) -> None:
-        ticket = self.by_id[request.order_id] = Ticket(request.order_id, request, member, symbol, terms)
-        blotter = self.blotter(ticket.session)
-        blotter.used[ticket.cl_ord_id] = blotter.live[ticket.order_id] = ticket
+        self._add(Ticket(request.order_id, request, member, symbol, terms))
 
     def open_quote(self, request: Request, member: str, symbol: str, bid: Terms, ask: Terms) -> None:
-        """The request's id is the bid's, and the next the ask's. No request can name a side, so old ones are let go."""
-        while self._spent_quotes:
-            self.by_id.pop(self._spent_quotes.pop(), None)
-        for order_id, terms in ((request.order_id, bid), (request.order_id + 1, ask)):
-            ticket = self.by_id[order_id] = Ticket(order_id, request, member, symbol, terms)
-            self.blotter(ticket.session).quotes[order_id] = ticket
+        """The request's id is the bid's, and the next the ask's."""
+        self._add(Ticket(request.order_id, request, member, symbol, bid))
+        self._add(Ticket(request.order_id + 1, request, member, symbol, ask))
+
+    def end_turn(self) -> None:
+        """No request can name a side of a quote, so only a bust can need one again."""
+        for ticket in self._spent:
+            if self.by_id.pop(ticket.order_id, None) is not None and (ticket.has_traded or not ticket.is_quote):
+                self._finished[ticket.order_id] = encode_image(ticket.image())
+        self._spent.clear()
 
     def start_day(self) -> None:
-        self.trades = {}
-        self.by_id = {order_id: ticket for order_id, ticket in self.by_id.items() if ticket.is_live}
+        self._trades, self._finished, self._spent = {}, {}, []
+        self.by_id = live = {order_id: ticket for order_id, ticket in self.by_id.items() if ticket.is_live}
         for blotter in self._blotters.values():
-            blotter.used = {key: ticket for key, ticket in blotter.used.items() if ticket and ticket.is_live}
+            blotter.used = {key: order_id for key, order_id in blotter.used.items() if order_id in live}
+
+    def size(self) -> int:
+        return len(self.by_id) + len(self._finished) + sum([len(each.used) for each in self._blotters.values()])
+
+    def image(self) -> TicketsImage:
+        used = {session: blotter.used for session, blotter in self._blotters.items() if blotter.used}
+        live = [ticket.image() for ticket in self.by_id.values()]
+        return TicketsImage(self.last_id, live, self._finished, used, self._trades, self._last_prices)
+
+    def restore(self, image: TicketsImage) -> None:
+        self.last_id, self._finished = image.last_id, image.finished
+        self._trades, self._last_prices = image.trades, image.last_prices
+        for session, used in image.used.items():
+            self.blotter(session).used = used
+        for each in image.live:
+            self._add(ticket_from(each))
 
     def recover(self, outcome: Outcome) -> None:
         request = outcome.request
@@ -176,7 +151,7 @@ class Tickets:
                 self.open_quote(request, event.member, outcome.symbol, event.bid, event.ask)
             self.apply(event, outcome)
         if request is not None and request.kind not in (RequestKind.QUOTE, RequestKind.QUOTE_CANCEL):
-            self.blotter(request.session).claim(request.cl_ord_id, self.by_id.get(request.order_id))
+            self.blotter(request.session).claim(request.cl_ord_id, request.order_id)
 
     def apply(self, event: Event, outcome: Outcome) -> None:
         request = outcome.request
@@ -223,16 +198,32 @@ class Tickets:
             elif request.order_id in self.by_id and self.by_id[request.order_id].amendment is request:
                 self.by_id[request.order_id].amendment = None
         elif type(event) is Busted:
-            trade = self.trades[f"{outcome.symbol}-{event.number}"]
-            trade.is_busted = True
-            _unfill(trade.buy, event.price, event.quantity)
-            _unfill(trade.sell, event.price, event.quantity)
+            self._trades[f"{outcome.symbol}-{event.number}"].is_busted = True
+            _unfill(self._take_out(event.buy_id), event.price, event.quantity)
+            _unfill(self._take_out(event.sell_id), event.price, event.quantity)
+
+    def _add(self, ticket: Ticket) -> None:
+        self.by_id[ticket.order_id] = ticket
+        blotter = self.blotter(ticket.session)
+        if ticket.is_quote:
+            blotter.quotes[ticket.order_id] = ticket
+        else:
+            blotter.live[ticket.order_id] = ticket
+            self._open_orders[ticket.member] = self.open_orders(ticket.member) + 1
+
+    def _take_out(self, order_id: int) -> Ticket:
+        """A finished ticket is put away again at the end of the turn, with any change."""
+        if order_id not in self.by_id:
+            self.by_id[order_id] = ticket_from(decode_ticket(self._finished[order_id]))
+            self._spent.append(self.by_id[order_id])
+        return self.by_id[order_id]
 
     def _trade(self, event: Traded, symbol: str, time_us: int) -> None:
         buy, sell = self._reported(event.buy_id), self._reported(event.sell_id)
         self._fill(buy, event.price, event.quantity)
         self._fill(sell, event.price, event.quantity)
-        self.trades[f"{symbol}-{event.number}"] = Trade(event, time_us, buy, sell, self._last_prices.get(symbol, 0))
+        previous_price = self._last_prices.get(symbol, 0)
+        self._trades[f"{symbol}-{event.number}"] = TradeImage(event, time_us, buy.reports, sell.reports, previous_price)
         self._last_prices[symbol] = event.price
 
     def _accept(self, order_id: int, terms: Terms) -> None:
@@ -251,6 +242,7 @@ class Tickets:
         return ticket
 
     def _fill(self, ticket: Ticket, price: int, quantity: int) -> None:
+        ticket.has_traded = True
         ticket.filled += quantity
         ticket.turnover += price * quantity
         if ticket.filled == ticket.terms.quantity:
@@ -261,11 +253,12 @@ class Tickets:
     def _finish(self, ticket: Ticket, status: str) -> None:
         ticket.status = status
         ticket.is_live = False
+        self._spent.append(ticket)
         if ticket.is_quote:
             del self._blotters[ticket.session].quotes[ticket.order_id]
-            self._spent_quotes.append(ticket.order_id)
         else:
             del self._blotters[ticket.session].live[ticket.order_id]
+            self._open_orders[ticket.member] -= 1
 
 
 def _unfill(ticket: Ticket, price: int, quantity: int) -> None:

@@ -1,11 +1,13 @@
 """Counts orders and trades for the order-to-trade ratio. The running venue and the report share this one fold."""
 
 from datetime import date
+from sys import intern
 from typing import Final
 
 from engine.events import Accepted, Amended, Busted, Cancelled, CancelReason, Expired, Quoted, Traded, Triggered
 from engine.orders import STOPS, OrderType, Terms
 from gateway.journal.facts import InstrumentFacts, MemberFacts, VenueFacts
+from gateway.journal.images import CountedOrder, OtrImage
 from gateway.journal.records import Entry, Outcome
 from gateway.reports.days import Days
 from gateway.reports.ratios import Counts, OtrRow, Scope, scope_name
@@ -20,10 +22,10 @@ _OCO: Final = OrderType.OCO
 class _Order:
     __slots__ = ("filled", "fills_today", "member", "open", "trade_weight", "type")
 
-    def __init__(self, member: str, terms: Terms) -> None:
+    def __init__(self, member: str, kind: OrderType, quantity: int) -> None:
         self.member = member
-        self.type: OrderType = terms.type
-        self.open: int = terms.quantity
+        self.type = kind
+        self.open = quantity
         self.filled = 0
         self.fills_today = 0
         self.trade_weight = 0  # what its first trade added, for a bust to take back
@@ -71,6 +73,32 @@ class OtrCounter:
         notices, self._notices = self._notices, []
         return notices
 
+    def image(self) -> OtrImage:
+        counts = [each.image() for _, scope in sorted(self._scopes.items()) for each in scope.counts.values()]
+        orders = [_order_image(order_id, order, True) for order_id, order in self._open.items()]
+        orders += [
+            _order_image(order_id, self._executed[order_id], False)
+            for order_id in sorted(self._executed)
+            if order_id not in self._open
+        ]
+        return OtrImage(self._day, counts, orders)
+
+    def restore(self, image: OtrImage) -> None:
+        """After the reference data."""
+        self._day = image.day
+        for each in image.counts:
+            scope = self._scopes.setdefault((each.market, each.scope), Scope(each.scope, each.market))
+            counts = scope.counts[each.member] = Counts(scope, each.member, each.member in self._market_makers)
+            counts.restore(each)
+        for counted in image.orders:
+            order = _Order(intern(counted.member), counted.type, counted.open)
+            order.filled, order.fills_today = counted.filled, counted.fills_today
+            order.trade_weight = counted.trade_weight
+            if counted.is_open:
+                self._open[counted.order_id] = order
+            if order.fills_today:
+                self._executed[counted.order_id] = order
+
     def _outcome(self, outcome: Outcome) -> None:
         day = self._days.of(outcome.time_us)
         if day is not self._day:
@@ -102,7 +130,7 @@ class OtrCounter:
             self._review()
 
     def _enter(self, scope: Scope, order_id: int, member: str, terms: Terms) -> None:
-        order = self._open[order_id] = _Order(member, terms)
+        order = self._open[order_id] = _Order(member, terms.type, terms.quantity)
         self._add(scope, order, scope.rules.oco if order.type is _OCO else 1, order.open)
 
     def _amend(self, scope: Scope, event: Amended) -> None:
@@ -201,6 +229,12 @@ class OtrCounter:
     def _set_limits(self, scope: Scope) -> None:
         for counts in scope.counts.values():
             counts.set_limits(counts.member in self._market_makers)
+
+
+def _order_image(order_id: int, order: _Order, is_open: bool) -> CountedOrder:
+    return CountedOrder(
+        order_id, order.member, order.open, is_open, order.filled, order.fills_today, order.type, order.trade_weight
+    )
 
 
 def _names(row: OtrRow) -> tuple[str, str, str]:

@@ -5,6 +5,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from gateway.journal.facts import InstrumentFacts, OtrRules
+from gateway.journal.images import CountsImage
 
 
 class OtrRow(NamedTuple):
@@ -71,6 +72,17 @@ class Counts:
         self.max_count = rules.market_maker_max_count if is_market_maker else rules.max_count
         self.max_volume = rules.market_maker_max_volume if is_market_maker else rules.max_volume
         self.notice_pct = min(rules.notice_pct, 100)  # so that every breach is also near
+
+    def image(self) -> CountsImage:
+        return CountsImage(
+            self.scope.market, self.scope.name, self.member, self.orders, self.executed_orders, self.trades,
+            str(self.order_volume), str(self.traded_volume), self.has_neared, self.has_breached,
+        )  # fmt: skip
+
+    def restore(self, image: CountsImage) -> None:
+        self.orders, self.executed_orders, self.trades = image.orders, image.executed_orders, image.trades
+        self.order_volume, self.traded_volume = int(image.order_volume), int(image.traded_volume)
+        self.has_neared, self.has_breached = image.has_neared, image.has_breached
 
     def executed(self) -> int:
         return self.trades if self.scope.counts_trades else self.executed_orders

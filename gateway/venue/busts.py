@@ -10,7 +10,8 @@ from engine.timetable import SECOND_US, from_us
 from gateway.energy.obvious_errors import Review, review
 from gateway.journal.trades import BustDecided, BustRequested
 from gateway.orders.refusal import RefusalError
-from gateway.orders.tickets import Tickets, Trade
+from gateway.orders.ticket import Trade
+from gateway.orders.tickets import Tickets
 from gateway.settings.rulebook import MarketSettings
 from gateway.trades import messages
 from gateway.trades.messages import Deal, DealSide
@@ -63,7 +64,7 @@ class Busts:
         self.decisions.clear()
 
     def check_request(self, trade_id: str, member: str) -> Trade:
-        negotiated, trade = self._negotiations.confirmed.get(trade_id), self._tickets.trades.get(trade_id)
+        negotiated, trade = self._negotiations.confirmed.get(trade_id), self._tickets.trade(trade_id)
         if negotiated is not None and member in (negotiated.party.member, negotiated.proposal.party.member):
             raise RefusalError("negotiated_trade", f"{trade_id} is one, and cannot be busted")
         if trade is None or member not in (trade.buy.member, trade.sell.member):
@@ -85,14 +86,18 @@ class Busts:
                 text = "bust_requested: a party has asked the operator to bust the trade"
                 self._reports.send(batch, messages.BUST, "6", book_deal(trade), side, text)
 
-    def check_decision(self, trade_id: str, ground: Ground | None) -> Trade:
-        if trade_id not in self._tickets.trades:
+    def find(self, trade_id: str) -> Trade:
+        trade = self._tickets.trade(trade_id)
+        if trade is None:
             raise RefusalError("unknown_trade", f"{trade_id} is not one of today's trades in the book")
+        return trade
+
+    def check_decision(self, trade_id: str, ground: Ground | None) -> Trade:
+        trade = self.find(trade_id)
         if trade_id not in self.requests:  # TR 5.6.3
             raise RefusalError("not_requested", f"no party has asked for the bust of {trade_id}")
         if trade_id in self.decisions:
             raise RefusalError("decided", f"the request to bust {trade_id} has been decided")
-        trade = self._tickets.trades[trade_id]
         if ground is not None:
             rules = self._rules(trade)
             if ground not in _GROUNDS[rules.busts]:

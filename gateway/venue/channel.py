@@ -10,6 +10,7 @@ from gateway.controls.access import Access
 from gateway.fix.codec import Encoder, Message
 from gateway.fix.session import SESSION_TYPES, Resend, reply_route
 from gateway.fix.validation import Validator
+from gateway.journal.images import SessionImage
 from gateway.journal.records import CarriedOver, Delivered, Renumbered, Sent, SequenceReset, Undelivered
 from gateway.orders.versions import Dialect
 from gateway.venue.batch import Batch
@@ -53,6 +54,16 @@ class Channel:
     @property
     def next_out(self) -> int:
         return self.history.runs.next_seq + len(self._unflushed)
+
+    def image(self) -> SessionImage:
+        return self.history.image(self.next_in, self.last_heard_at_us)
+
+    def restore(self, image: SessionImage) -> None:
+        self.next_in, self.last_heard_at_us = image.next_in, image.last_heard_at_us
+        self.history.restore(image)
+
+    def start_afresh(self) -> None:
+        self.history, self.next_in, self.last_heard_at_us = History(), 1, 0
 
     def reply(self, batch: Batch, request: Message, msg_type: str, body: str) -> None:
         self.send(batch, msg_type, reply_route(request) + body)

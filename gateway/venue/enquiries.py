@@ -6,7 +6,7 @@ from gateway.fix.timestamps import format_timestamp
 from gateway.orders import reports
 from gateway.orders.directory import Directory
 from gateway.orders.refusal import RefusalError
-from gateway.orders.tickets import PENDING_NEW, REJECTED, Ticket
+from gateway.orders.ticket import PENDING_NEW, REJECTED, Ticket
 from gateway.orders.values import read_side
 from gateway.venue.batch import Batch
 from gateway.venue.markets import Markets

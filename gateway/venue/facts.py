@@ -20,8 +20,12 @@ class Facts:
         self._last: dict[tuple[type, str], FactsEntry] = {}
 
     def apply(self, entry: FactsEntry) -> None:
+        self._last.pop(_key(entry), None)  # kept in order, since a segment follows its latest contract
         self._last[_key(entry)] = entry
         self._otr.apply(entry)
+
+    def entries(self) -> list[FactsEntry]:
+        return list(self._last.values())
 
     def record(self, batch: Batch, entry: FactsEntry) -> None:
         """Unless the journal already says so."""

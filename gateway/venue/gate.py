@@ -89,6 +89,14 @@ class Gate:
         else:
             self._left_over.pop(entry.number, None)
 
+    def held(self) -> list[Held]:
+        queued = [
+            Held(comp_id, number, message.masked())
+            for comp_id, session in self.waiting.items()
+            for number, message in session.queue
+        ]
+        return sorted([*self._left_over.values(), *queued], key=lambda each: each.number)
+
     def answer_left_over(self, batch: Batch, channels: dict[str, Channel]) -> None:
         """After a restart the market may have moved far, so what was still queued is refused."""
         for number, held in self._left_over.items():

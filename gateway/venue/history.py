@@ -8,15 +8,20 @@ from __future__ import annotations
 from array import array
 from bisect import bisect_right
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Final, NamedTuple
 
+from gateway.journal.images import SessionImage
 from gateway.journal.records import CarriedOver, Delivered, Renumbered, Sent, SequenceReset, Undelivered
 
 HistoryEntry = Sent | SequenceReset | CarriedOver | Delivered | Undelivered | Renumbered
 
+_RUN_COMMITS: Final = 128  # a resend reads this many to no purpose at most, and the index is as many times smaller
+
 
 class Run(NamedTuple):
-    """`length` messages, after `skip` others, in the entry at `position` of one commit. Commit 0: skipped numbers."""
+    """`length` of the session's messages, after `skip` others, counted from the entry at `position` of a commit and
+    on through later ones. Commit 0: skipped numbers.
+    """
 
     commit: int
     position: int
@@ -29,23 +34,29 @@ class Runs:
 
     def __init__(self) -> None:
         self.next_seq = 1
-        self._first_seqs = array("q")
-        self._places = array("q")  # four numbers for each run
+        self.starts = array("q")  # for each run, its first number, commit, position and skip
+        self.can_extend = False  # the last run ends with the session's latest message
 
     def append(self, run: Run) -> None:
-        self._first_seqs.append(self.next_seq)
-        self._places.extend(run)
+        self.starts.extend((self.next_seq, run.commit, run.position, run.skip))
         self.next_seq += run.length
+        self.can_extend = False
+
+    def append_sent(self, commit: int, position: int, length: int) -> None:
+        if self.can_extend and commit - self.starts[-3] < _RUN_COMMITS:
+            self.next_seq += length
+        else:
+            self.append(Run(commit, position, 0, length))
+            self.can_extend = True
 
     def between(self, begin: int, end: int) -> Iterator[Run]:
-        index = bisect_right(self._first_seqs, begin) - 1
+        index = 4 * (bisect_right(range(0, len(self.starts), 4), begin, key=self.starts.__getitem__) - 1)
         while begin <= end:
-            commit, position, skip, length = self._places[4 * index : 4 * index + 4]
-            passed = begin - self._first_seqs[index]
-            taken = min(length - passed, end - begin + 1)
-            yield Run(commit, position, skip + passed, taken)
-            begin += taken
-            index += 1
+            first, commit, position, skip = self.starts[index : index + 4]
+            index += 4
+            following = min(self.starts[index] if index < len(self.starts) else self.next_seq, end + 1)
+            yield Run(commit, position, skip + begin - first, following - begin)
+            begin = following
 
 
 class History:
@@ -55,15 +66,36 @@ class History:
         self.carried: list[Run] = []
         self._missed: list[tuple[int, int]] = []
 
+    def is_used(self) -> bool:
+        return self.runs.next_seq > 1 or self.reset_at_us > 0
+
+    def image(self, next_in: int, last_heard_at_us: int) -> SessionImage:
+        runs = self.runs
+        carried = [(run.commit, run.position, run.skip, run.length) for run in self.carried]
+        return SessionImage(
+            next_in, last_heard_at_us, self.reset_at_us, runs.next_seq, runs.starts.tolist(), runs.can_extend, carried,
+            list(self._missed),
+        )  # fmt: skip
+
+    def restore(self, image: SessionImage) -> None:
+        runs = self.runs
+        runs.next_seq, runs.starts, runs.can_extend = image.next_out, array("q", image.runs), image.can_extend
+        self.reset_at_us, self._missed = image.reset_at_us, list(image.missed)
+        self.carried = [Run(*run) for run in image.carried]
+
     def apply(self, entry: HistoryEntry, commit: int, position: int, real_time_us: int) -> None:
         if isinstance(entry, Sent):
-            self._append(Run(commit, position, 0, len(entry.messages)), entry.missed)
+            begin = self.runs.next_seq
+            self.runs.append_sent(commit, position, len(entry.messages))
+            if entry.missed:
+                self._miss_from(begin)
         elif isinstance(entry, SequenceReset):
             self._carry_missed()
             self.runs, self.reset_at_us = Runs(), real_time_us
         elif isinstance(entry, CarriedOver):
             for run in self.carried:
-                self._append(run, True)
+                self.runs.append(run)
+                self._miss_from(self.runs.next_seq - run.length)
             self.carried = []
         elif isinstance(entry, Renumbered):
             self._renumber(entry.next_out)
@@ -100,10 +132,7 @@ class History:
             remainders += [(begin, min(end, first - 1)), (max(begin, last + 1), end)]
         self._missed = [(begin, end) for begin, end in remainders if begin <= end]
 
-    def _append(self, run: Run, missed: bool) -> None:
-        begin = self.runs.next_seq
-        self.runs.append(run)
-        if missed:
-            if self._missed and self._missed[-1][1] == begin - 1:
-                begin = self._missed.pop()[0]
-            self._missed.append((begin, self.runs.next_seq - 1))
+    def _miss_from(self, begin: int) -> None:
+        if self._missed and self._missed[-1][1] == begin - 1:
+            begin = self._missed.pop()[0]
+        self._missed.append((begin, self.runs.next_seq - 1))

@@ -13,7 +13,8 @@ from gateway.identifiers import normal_code
 from gateway.journal.records import KillSwitched, OperatorAction
 from gateway.orders.refusal import RefusalError
 from gateway.orders.reports import refusal_text
-from gateway.orders.tickets import Ticket, Tickets
+from gateway.orders.ticket import Ticket
+from gateway.orders.tickets import Tickets
 from gateway.orders.values import check_length
 from gateway.venue.batch import Batch
 from gateway.venue.channel import Channel

@@ -12,12 +12,14 @@ import structlog
 from msgspec.structs import asdict
 
 from engine.commands import Action, Adjust, Operate, Restart
-from engine.events import Adjusted, Traded
+from engine.events import Traded
 from engine.instrument import Instrument
 from engine.phases import STOPPED
+from engine.restoring import adjustments_of, restore
 from engine.rulebook import Parameters
 from gateway.energy.contracts import Contract, delivery_hours, listed_on
 from gateway.energy.settlements import Settlements
+from gateway.journal.images import ListingImage
 from gateway.journal.records import Delisted, Listed, MarketStopped, Outcome, RateSet
 from gateway.orders.audit import AuditRules
 from gateway.orders.directory import Directory
@@ -49,8 +51,9 @@ class Listings:
         self._directory = directory
         self._seed = secrets.randbits(128) if settings.clock.seed is None else settings.clock.seed
         self._rulebooks = {name: build_rulebook(name, each, settings.timezone) for name, each in self.rules.items()}
-        self._trade_counts: dict[str, int] = {}  # of unlisted symbols, so that no trade id comes twice
-        self._adjusted: dict[str, set[str]] = {}
+        self.trade_counts: dict[str, int] = {}  # of unlisted symbols, so that no trade id comes twice
+        self.changes: list[ListingEntry] = []
+        self._dropped: set[str] = set()  # in the journal, but no longer in the configuration
         self._delisted: set[str] = set()
         self._unlistable: dict[str, str] = {}
         for instrument in settings.instruments:
@@ -72,6 +75,7 @@ class Listings:
         self.apply(entry)
 
     def apply(self, entry: ListingEntry) -> None:
+        self.changes.append(entry)
         if isinstance(entry, RateSet):
             self.rates[entry.currency] = entry.rate
         elif isinstance(entry, MarketStopped):
@@ -88,24 +92,44 @@ class Listings:
 
     def recover(self, outcome: Outcome) -> None:
         task = self._markets.tasks.get(outcome.symbol)
-        for event in outcome.events:
-            if task is not None:
+        if task is not None:
+            for event in outcome.events:
                 task.instrument.apply(event)
-            elif type(event) is Traded:
-                self._trade_counts[outcome.symbol] = event.number
-            if type(event) is Adjusted:
-                names = {name for name, value in asdict(event.parameters).items() if value is not None}
-                self._adjusted.setdefault(outcome.symbol, set()).update(names.difference(_OUTLASTING))
+        elif outcome.symbol:
+            self._dropped.add(outcome.symbol)
+            for trade in [each for each in outcome.events if type(each) is Traded]:
+                self.trade_counts[outcome.symbol] = trade.number
 
-    def start(self, batch: Batch, symbol: str) -> None:
+    def restore(self, images: dict[str, ListingImage], trade_counts: dict[str, int]) -> None:
+        self.trade_counts = trade_counts | {symbol: each.instrument.trade_count for symbol, each in images.items()}
+        for symbol in trade_counts.keys() & self.instruments.keys():  # it is back in the configuration
+            self._add(self.instruments[symbol])
+        for symbol, image in images.items():
+            feed = self._feeds.by_symbol.get(symbol)
+            if feed is None:
+                self._dropped.add(symbol)
+            else:
+                restore(feed.instrument, image.instrument)
+                feed.changed_at_us = image.changed_at_us
+                feed.statistics.restore(image.phase, image.auction, image.trades)
+
+    def halt_markets(self, batch: Batch) -> list[str]:
+        """Those that were not stopped already. Each instrument takes the halt when it starts."""
+        markets = [market for market in self.rules if market not in self.stopped]
+        for market in markets:
+            exempt = [each for each in self.symbols_of(market) if self._markets.tasks[each].instrument.phase in STOPPED]
+            self.record(batch, MarketStopped(market, str(Action.HALT), exempt))
+        return markets
+
+    def start(self, batch: Batch, symbol: str, halts: bool = False) -> None:
         """Bring an instrument up to the present, at a start of the venue or when it is listed."""
         instrument, stop = self._markets.tasks[symbol].instrument, self.stopped.get(self.instruments[symbol].market)
         settings = self.instruments[symbol]
         self._facts.record_instrument(batch, settings, self.rules[settings.market], instrument.listing.contract_size)
-        self._markets.submit(batch, symbol, Restart())
+        self._markets.submit(batch, symbol, Restart(halts))
         if instrument.listing.fx != self.rates:
             self._markets.submit(batch, symbol, Adjust(Parameters(fx=dict(self.rates))))
-        if stop is not None and symbol not in stop.exempt and instrument.phase not in STOPPED:
+        if not halts and stop is not None and symbol not in stop.exempt and instrument.phase not in STOPPED:
             self._markets.submit(batch, symbol, Operate(Action(stop.action)))
 
     def roll(self, today: date) -> tuple[list[str], list[InstrumentSettings]]:
@@ -134,8 +158,9 @@ class Listings:
             log.warning("overridden", key=f"fx.{currency}", reason=f"the operator has set {self.rates[currency]}")
         for market in sorted(self.throttled_markets):
             log.warning("overridden", key=f"markets.{market}", reason="the operator has set its throttle")
-        for symbol, names in self._adjusted.items():
-            if names and symbol in self.instruments:
+        for symbol, task in self._markets.tasks.items():
+            adjusted = asdict(adjustments_of(task.instrument))
+            if names := [name for name, value in adjusted.items() if value is not None and name not in _OUTLASTING]:
                 log.warning("overridden", symbol=symbol, reason=f"the operator has set {', '.join(sorted(names))}")
         for instrument in self._settings.instruments:
             if instrument.symbol in self._delisted:
@@ -143,6 +168,8 @@ class Listings:
                 log.warning("overridden", symbol=instrument.symbol, reason=f"the operator has delisted it{again}")
         for symbol, reason in self._unlistable.items():
             log.warning("not_listed", symbol=symbol, reason=f"the configuration no longer allows it: {reason}")
+        for symbol in sorted(self._dropped - self._unlistable.keys()):
+            log.warning("not_configured", symbol=symbol, reason="the next snapshot forgets its phase and prices")
 
     def _add(self, instrument: InstrumentSettings) -> None:
         symbol, market = instrument.symbol, instrument.market
@@ -151,22 +178,23 @@ class Listings:
         if rules.energy is not None and instrument.product and start and end:
             size = delivery_hours(start, end, rules.energy, self._settings.timezone)
             self.settlements.contracts[symbol] = (market, Contract(symbol, instrument.product, start, end))
-        listing, trade_count = build_listing(instrument, rules, self.rates, size), self._trade_counts.get(symbol, 0)
+        listing, trade_count = build_listing(instrument, rules, self.rates, size), self.trade_counts.get(symbol, 0)
         traded = Instrument(listing, self._rulebooks[market], self._seed, trade_count=trade_count)
         self._markets.add(traded)
         audit_rules = AuditRules(rules.short_codes == "alphanumeric", rules.require_audit_fields)
         self._directory.add(symbol, instrument.isin, instrument.wkn, market, audit_rules)
         self._feeds.add(traded, market)
         self.instruments[symbol] = instrument
-        self._adjusted.pop(symbol, None)
+        self._dropped.discard(symbol)
         self._unlistable.pop(symbol, None)
 
     def _remove(self, symbol: str) -> None:
         self._delisted.add(symbol)
+        self._dropped.discard(symbol)
         self._unlistable.pop(symbol, None)
         for market, stop in self.stopped.items():
             self.stopped[market] = MarketStopped(market, stop.action, [each for each in stop.exempt if each != symbol])
         if self.instruments.pop(symbol, None) is not None:
-            self._trade_counts[symbol] = self._markets.remove(symbol).trade_count
+            self.trade_counts[symbol] = self._markets.remove(symbol).trade_count
             self._directory.remove(symbol)
             self._feeds.by_symbol.pop(symbol, None)

@@ -11,7 +11,7 @@ from engine.events import CancelReason, Event, Refused
 from engine.instrument import Instrument
 from gateway.fix.codec import Message
 from gateway.journal.records import Outcome, Request
-from gateway.orders.tickets import Ticket
+from gateway.orders.ticket import Ticket
 from gateway.venue.batch import Batch, Step
 from gateway.venue.publisher import Publisher
 

@@ -63,11 +63,17 @@ class Negotiations:
         self._trade_ids: dict[int, str] = {}  # of those pending
         self._used: dict[tuple[str, str], str] = {}  # by session and TradeReportID, today
         self._capacities: dict[tuple[str, Side], Capacity] = {}  # as amended
+        self._today: list[NegotiationEntry] = []
+
+    def entries(self) -> list[NegotiationEntry]:
+        return [*[NegotiationSwitched(symbol, False) for symbol in sorted(self.switched_off)], *self._today]
 
     def apply(self, entry: NegotiationEntry) -> None:
         if isinstance(entry, NegotiationSwitched):
             (self.switched_off.discard if entry.is_allowed else self.switched_off.add)(entry.symbol)
-        elif isinstance(entry, TradeAmended):
+            return
+        self._today.append(entry)
+        if isinstance(entry, TradeAmended):
             if entry.capacity is not None:
                 self._capacities[entry.trade_id, entry.side] = entry.capacity
         elif isinstance(entry, ProposalEnded):
@@ -90,6 +96,7 @@ class Negotiations:
 
     def start_day(self) -> None:
         self.confirmed.clear()
+        self._today.clear()
         self._used.clear()
         self._capacities.clear()
 

@@ -12,7 +12,7 @@ from msgspec.structs import replace
 from gateway.errors import ParkettError
 from gateway.fix.session import Now
 from gateway.journal.interface import Journal
-from gateway.journal.records import Commit, encode_commit
+from gateway.journal.records import Commit, Stopped, encode_commit
 from gateway.venue.batch import Batch, Write
 from gateway.venue.link import Link
 from gateway.venue.resend import Stream
@@ -38,6 +38,9 @@ class Core(Protocol):
     async def settle(self, batch: Batch) -> None: ...
 
     def commit_of(self, batch: Batch) -> Commit: ...
+
+    def end_turn(self, batch: Batch, stored_bytes: int) -> None:
+        """The state is now what the journal will give, once this turn is committed."""
 
     def seconds_to_timer(self, now: Now) -> float: ...
 
@@ -108,7 +111,7 @@ class Pipeline:
             self._wake.set()
 
     async def _take_turns(self, core: Core, switchboard: Switchboard) -> None:
-        is_last = False
+        is_first, is_last = True, False
         while not is_last:
             await self._wake.wait()
             self._wake.clear()
@@ -118,9 +121,12 @@ class Pipeline:
             batch = Batch(self.next_commit, self._real_time())
             await self._turn(batch, core, switchboard, is_last)
             batch.seal()
-            # The last turn is stored even if empty, for the time on the venue's clock.
-            records = _encode(batch, core.commit_of(batch)) if batch.entries or is_last else []
-            self.next_commit += len(records)
+            if is_last:
+                batch.entries.append(Stopped())
+            # The first turn is stored even if empty, or a crash would pass for the clean stop before it.
+            records = _encode(batch, core.commit_of(batch)) if batch.entries or is_first else []
+            self.next_commit, is_first = self.next_commit + len(records), False
+            core.end_turn(batch, sum(map(len, records)))
             if records or batch.writes or batch.after_commit:
                 await self._sealed.put((batch, records))
             if self._noticed:

@@ -25,7 +25,8 @@ from gateway.fix.timestamps import format_timestamp
 from gateway.journal.records import Outcome, Request, RequestKind
 from gateway.orders import reports
 from gateway.orders.directory import Directory
-from gateway.orders.tickets import CANCELLED, EXPIRED, FILLED, Ticket, Tickets
+from gateway.orders.ticket import CANCELLED, EXPIRED, FILLED, Ticket
+from gateway.orders.tickets import Tickets
 from gateway.venue.batch import Batch
 from gateway.venue.channel import Channel
 from gateway.venue.feeds import Feeds
@@ -122,7 +123,8 @@ class Publisher:
                 self.owners[ticket.session][0].send(batch, "9", ticket.route + body)
 
     def _busted(self, batch: Batch, trade_id: str) -> None:
-        trade = self._tickets.trades[trade_id]
+        trade = self._tickets.trade(trade_id)
+        assert trade is not None, "only one of the day's trades can be busted"
         fill = reports.fill(trade_id, trade.event.price, trade.event.quantity, "")
         for ticket, number in ((trade.buy, trade.buy_report), (trade.sell, trade.sell_report)):
             extra = f"58=busted: the operator has undone the trade\x0119={ticket.order_id}-{number}\x01{fill}"
@@ -141,7 +143,7 @@ class Publisher:
             self._copy(batch, member, request.session, body, "", False)
             return
         # Only now, in the order of events, is it known what became of the order that the request names.
-        ticket = self._tickets.by_id.get(request.order_id)
+        ticket = self._tickets.get(request.order_id)
         if refusal.code != "duplicate_cl_ord_id":
             if ticket is None:
                 refusal = unknown_order(message.get(41) or message.get(37))

@@ -17,7 +17,8 @@ from gateway.orders.directory import Directory
 from gateway.orders.quotes import QuoteEntry
 from gateway.orders.refusal import RefusalError, unsupported
 from gateway.orders.requests import read_spelling
-from gateway.orders.tickets import PENDING_CANCEL, Ticket, Tickets
+from gateway.orders.ticket import PENDING_CANCEL, Ticket
+from gateway.orders.tickets import Tickets
 from gateway.venue.batch import Batch
 from gateway.venue.markets import Job, Markets
 from gateway.venue.trading_session import TradingSession

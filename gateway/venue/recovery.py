@@ -1,7 +1,8 @@
-"""Rebuilds a venue from its journal by applying what happened. Nothing is matched again."""
+"""Rebuilds a venue from its latest snapshot, and by applying what has happened since. Nothing is matched again."""
 
+import gc
 from collections.abc import Callable
-from typing import assert_never
+from typing import TypeVar, assert_never
 
 from msgspec import DecodeError
 
@@ -9,8 +10,10 @@ from engine.prices import format_price
 from gateway.errors import ParkettError
 from gateway.fix.session import Now
 from gateway.journal.facts import LongCodes, PositionsReported, Settled
+from gateway.journal.images import Snapshot, decode_snapshot
 from gateway.journal.interface import Journal, JournalError
 from gateway.journal.records import (
+    Commit,
     Entry,
     Held,
     Joined,
@@ -21,34 +24,33 @@ from gateway.journal.records import (
     Received,
     Released,
     Renumbered,
+    Stopped,
     Suspended,
     ThrottleSet,
     VenueDay,
     decode_commit,
 )
 from gateway.journal.trades import BustDecided, BustRequested
-from gateway.orders.tickets import Ticket
+from gateway.orders.ticket import Ticket
 from gateway.venue.facts import FactsEntry
 from gateway.venue.history import HistoryEntry
 from gateway.venue.listings import ListingEntry
 from gateway.venue.negotiations import NegotiationEntry
 from gateway.venue.venue import Venue
 
+T = TypeVar("T")
 _SessionEntry = Received | HistoryEntry
 
 
 async def recover(venue: Venue, journal: Journal, real_time: Callable[[], Now]) -> int:
-    """Returns the number of commits read."""
-    number = venue_time_us = 0
-    async for record in journal.scan():
-        number += 1
-        try:
-            commit = decode_commit(record)
-        except DecodeError as error:
-            raise JournalError(f"commit {number} of the journal cannot be read: {error}") from error
-        for position, entry in enumerate(commit.entries):
-            _apply(venue, entry, number, position, commit.real_time_us)
-        venue.tickets.last_id, venue_time_us = commit.last_id, commit.venue_time_us
+    """Returns the number of the last commit."""
+    collects = gc.isenabled()
+    gc.disable()  # or it would walk the growing book again and again
+    try:
+        number, last = await _load(venue, journal)
+    finally:
+        if collects:
+            gc.enable()
     for ticket in venue.tickets.by_id.values():
         if ticket.is_live and (problem := _contradiction(venue, ticket)):
             raise ParkettError(
@@ -59,8 +61,47 @@ async def recover(venue: Venue, journal: Journal, real_time: Callable[[], Now]) 
     venue.roster.warn_of_overrides()
     venue.watch.otr.take_notices()  # the members were told at the time
     venue.pipeline.next_commit = number + 1
-    venue.clock.resume(venue_time_us, real_time())
+    venue.has_crashed = last is not None and Stopped() not in last.entries[-1:]
+    venue.clock.resume(0 if last is None else last.venue_time_us, real_time())
     return number
+
+
+async def _load(venue: Venue, journal: Journal) -> tuple[int, Commit | None]:
+    covered, snapshot = await journal.load_snapshot() or (0, b"")
+    if covered:
+        _restore(venue, _decoded(decode_snapshot, snapshot, f"the snapshot at commit {covered}"))
+    number, size, bytes_since, ended_day, commit = max(covered - 1, 0), len(snapshot), 0, venue.ended_day, None
+    del snapshot
+    async for record in journal.scan(number):  # the snapshot's own commit too, for its time and how it ended
+        number += 1
+        commit = _decoded(decode_commit, record, f"commit {number}")
+        if number > covered:
+            for position, entry in enumerate(commit.entries):
+                _apply(venue, entry, number, position, commit.real_time_us)
+            venue.tickets.last_id = commit.last_id
+            venue.tickets.end_turn()
+            bytes_since += len(record)
+    venue.housekeeper.resume(covered, size, bytes_since, ended_day)
+    return number, commit
+
+
+def _decoded(decode: Callable[[bytes], T], data: bytes, name: str) -> T:
+    try:
+        return decode(data)
+    except DecodeError as error:
+        raise JournalError(f"{name} of the journal cannot be read, and may be from a newer Parkett: {error}") from error
+
+
+def _restore(venue: Venue, snapshot: Snapshot) -> None:
+    venue.day, venue.ended_day = snapshot.day, snapshot.ended_day
+    for entry in snapshot.entries:
+        _apply(venue, entry, 0, 0, 0)
+    venue.listings.restore(snapshot.listings, snapshot.trade_counts)
+    for comp_id, image in snapshot.sessions.items():
+        venue.roster.recorded_channel(comp_id).restore(image)
+    venue.tickets.restore(snapshot.tickets)
+    venue.watch.otr.restore(snapshot.otr)
+    venue.watch.short_codes.restore(snapshot.short_codes)
 
 
 def _apply(venue: Venue, entry: Entry, number: int, position: int, real_time_us: int) -> None:
@@ -70,9 +111,7 @@ def _apply(venue: Venue, entry: Entry, number: int, position: int, real_time_us:
         venue.feeds.recover(entry)
         venue.watch.note(entry)
     elif isinstance(entry, _SessionEntry):
-        channel = venue.channels.get(entry.session)
-        if channel is None:
-            return
+        channel = venue.roster.recorded_channel(entry.session)
         if isinstance(entry, Received):
             channel.next_in, channel.last_heard_at_us = entry.next_in, real_time_us
         else:
@@ -83,7 +122,7 @@ def _apply(venue: Venue, entry: Entry, number: int, position: int, real_time_us:
     elif isinstance(entry, ListingEntry):
         venue.listings.apply(entry)
     elif isinstance(entry, VenueDay):
-        venue.start_day(entry.day)
+        venue.start_day(entry.day, number)
     elif isinstance(entry, KillSwitched):
         venue.kills.apply(entry)
     elif isinstance(entry, Suspended):
@@ -102,7 +141,7 @@ def _apply(venue: Venue, entry: Entry, number: int, position: int, real_time_us:
         venue.watch.short_codes.apply(entry)
     elif isinstance(entry, Settled):
         venue.listings.settlements.apply(entry)
-    elif not isinstance(entry, OperatorAction | PositionsReported):  # only reports read those
+    elif not isinstance(entry, OperatorAction | PositionsReported | Stopped):  # they change nothing
         assert_never(entry)
 
 

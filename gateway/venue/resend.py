@@ -1,5 +1,6 @@
 """Streams stored messages from the journal to a client, a chunk at a time."""
 
+import asyncio
 from collections.abc import AsyncIterator, Callable
 from dataclasses import dataclass
 
@@ -10,7 +11,7 @@ from gateway.fix.session import NEVER_RESENT, Now
 from gateway.journal.interface import Journal
 from gateway.journal.records import sent_messages
 from gateway.orders.versions import Dialect
-from gateway.venue.history import Runs
+from gateway.venue.history import Run, Runs
 
 log = structlog.get_logger()
 
@@ -42,8 +43,7 @@ class Stream:
             if not run.commit:
                 skipped_from, seq = skipped_from or seq, seq + run.length
                 continue
-            messages = sent_messages(await journal.read(run.commit), run.position)
-            for raw in messages[run.skip : run.skip + run.length]:
+            async for raw in self._stored(journal, run):
                 msg_type, first_sent, body = unpack(raw)
                 is_skipped = msg_type in _GAP_FILLED
                 if not is_skipped and not raw.startswith(own_version):  # the session's version has been changed
@@ -70,6 +70,17 @@ class Stream:
             chunk.append(self._gap_fill(skipped_from, seq, now))
         yield b"".join(chunk)
         self.done()
+
+    async def _stored(self, journal: Journal, run: Run) -> AsyncIterator[bytes]:
+        commit, position, skip, length = run
+        while length:
+            messages = sent_messages(await journal.read(commit), self.comp_id, position)
+            wanted = messages[skip : skip + length]
+            for raw in wanted:
+                yield raw
+            commit, position, skip, length = commit + 1, 0, max(skip - len(messages), 0), length - len(wanted)
+            if length:
+                await asyncio.sleep(0)  # other sessions trade meanwhile
 
     def _gap_fill(self, seq: int, next_seq: int, now: str) -> bytes:
         return self.encoder.encode("4", seq, now, f"43=Y\x01122={now}\x01123=Y\x0136={next_seq}\x01")

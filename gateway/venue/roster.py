@@ -41,6 +41,8 @@ class Roster:
         self.channels: dict[str, Channel] = {}
         self.trading: dict[str, TradingSession] = {}
         self.member_throttles: dict[str, Throttle] = {}
+        self.absent: dict[str, Channel] = {}  # in the journal only: they keep their numbers, in case they return
+        self.changes: list[Joined | Left | ThrottleSet] = []
         self._settings = settings
         self._tickets = tickets
         self._publisher = publisher
@@ -55,6 +57,12 @@ class Roster:
     def trading_sessions_of(self, member: str) -> list[TradingSession]:
         return [session for session in self.trading.values() if session.member == member]
 
+    def recorded_channel(self, comp_id: str) -> Channel:
+        channel = self.channels.get(comp_id) or self.absent.get(comp_id)
+        if channel is None:
+            channel = self.absent[comp_id] = self._new_channel(SessionSettings(comp_id=comp_id, role="market_data"))
+        return channel
+
     def check(self, kind: str, newcomers: list[Any]) -> None:
         """Raises ValueError unless the configuration would be valid with them."""
         lists: dict[str, list[Any]] = {each: list(getattr(self, each).values()) for each in _MODELS}
@@ -64,6 +72,7 @@ class Roster:
         self._settings.model_copy(update=lists).checked()
 
     def apply(self, entry: Joined | Left) -> None:
+        self.changes.append(entry)
         if isinstance(entry, Left):
             self._remove(entry)
         else:
@@ -71,6 +80,7 @@ class Roster:
         self._connect_drop_copies()
 
     def set_rate(self, entry: ThrottleSet) -> None:
+        self.changes.append(entry)
         of_sessions = {comp_id: session.throttle for comp_id, session in self.trading.items()}
         own = (self.member_throttles if entry.scope == throttle.MEMBER else of_sessions).get(entry.target)
         if own is not None:
@@ -80,6 +90,8 @@ class Roster:
     def warn_of_overrides(self) -> None:
         for (kind, name), reason in self._overrides.items():
             log.warning("overridden", key=f"{kind} {name}", reason=reason)
+        for comp_id in self.absent:
+            log.warning("not_configured", session=comp_id, reason="the journal keeps its numbers and reports")
 
     def _join(self, kind: str, settings: dict[str, Any]) -> None:
         clearing_member = self.members.get(settings.pop("cleared_by", ""))
@@ -97,6 +109,9 @@ class Roster:
             is_known = (newcomer.member, newcomer.id) in self.traders
         else:
             is_known = newcomer.comp_id in self.sessions
+            self.absent.pop(newcomer.comp_id, None)
+            if is_known:
+                self.channels[newcomer.comp_id].start_afresh()
         if not is_known:  # or it has since been added to the configuration
             self._add(newcomer)
 
@@ -110,13 +125,12 @@ class Roster:
         else:
             self._add_session(newcomer)
 
-    def _add_session(self, session: SessionSettings) -> None:
-        comp_id, version = session.comp_id, session.begin_string
+    def _new_channel(self, session: SessionSettings) -> Channel:
+        version = session.begin_string
         if version not in self._dictionaries:
             self._dictionaries[version] = Dictionary(dialect(version).draft().root)
-        self.sessions[comp_id] = session
-        channel = self.channels[comp_id] = Channel(
-            comp_id,
+        return Channel(
+            session.comp_id,
             self._settings.comp_id,
             dialect(version, session.role == "drop_copy", session.extensions),
             Validator(self._dictionaries[version], session.strict),
@@ -124,6 +138,11 @@ class Roster:
             session.reset_sequence,
             self._defer,
         )
+
+    def _add_session(self, session: SessionSettings) -> None:
+        comp_id = session.comp_id
+        self.sessions[comp_id] = session
+        channel = self.channels[comp_id] = self._new_channel(session)
         if session.role == "trading":
             member = self.members[session.member]
             self._publisher.owners[comp_id] = (channel, member.id)
@@ -134,13 +153,14 @@ class Roster:
                 self._tickets.blotter(comp_id),
                 self.member_throttles[member.id],
                 self._limits(session),
+                member.max_open_orders,
             )
 
     def _remove(self, entry: Left) -> None:
         settings, name = self._settings, entry.id
         if entry.kind == SESSIONS:
             is_configured = any(each.comp_id == name for each in settings.sessions)
-            for table in (self.sessions, self.channels, self.trading, self._publisher.owners):
+            for table in (self.sessions, self.channels, self.absent, self.trading, self._publisher.owners):
                 table.pop(name, None)
             self._tickets.blotter(name).used.clear()
         elif entry.kind == TRADERS:

@@ -19,7 +19,8 @@ from gateway.orders.audit import PLAIN, read_audit
 from gateway.orders.directory import Directory
 from gateway.orders.refusal import RefusalError
 from gateway.orders.requests import confirms_price, omitted, read_spelling, read_terms
-from gateway.orders.tickets import Ticket, Tickets
+from gateway.orders.ticket import Ticket
+from gateway.orders.tickets import Tickets
 from gateway.orders.values import check_lengths, read_capacity, read_side
 from gateway.venue.batch import WORK_PER_TURN, Batch
 from gateway.venue.channel import Channel
@@ -31,7 +32,7 @@ from gateway.venue.quoting import Quoting, cancels_all
 from gateway.venue.subscriptions import REQUEST_TYPES, Subscriptions
 from gateway.venue.trading_session import TradingSession
 
-_THROTTLED: Final = frozenset({"D", "F", "G", "S", "i", "Z", "H", "AF"})
+_THROTTLED: Final = frozenset({"D", "F", "G", "S", "i", "Z", "H", "AF", "AE"})
 _SUPPORTED: Final = _THROTTLED | {"q"}
 _QUOTES: Final = ("S", "i")
 
@@ -62,7 +63,7 @@ class Router:
         channel.dialect.adapt(message)
         if kind in REQUEST_TYPES:
             self._subscriptions.on_message(batch, channel, message)
-        elif kind in self.desks:
+        elif kind in self.desks and (kind not in _THROTTLED or session is None):
             self.desks[kind](batch, channel, message)
         elif kind not in _SUPPORTED:
             reject(batch, channel, message, Refused("unsupported_message", f"the venue does not take MsgType {kind}"))
@@ -77,7 +78,7 @@ class Router:
         """A request that the throttle has let through."""
         kind = message.type
         if 97 in message.fields and self._is_repeat(session, message):
-            batch.later(partial(self._enquiries.status, batch, session, message, session.blotter.used[message.get(11)]))
+            batch.later(partial(self._enquiries.status, batch, session, message, self._named(session, message, 11)))
         elif kind == "D":
             self._enter(batch, session, message)
         elif kind in ("F", "G"):
@@ -88,6 +89,8 @@ class Router:
             self._quoting.cancel(batch, session, message)
         elif kind == "q":
             self._mass_cancel(batch, session, message)
+        elif kind in self.desks:
+            self.desks[kind](batch, session.channel, message)
         elif kind == "H":
             ticket = self._named(session, message, 11)
             batch.later(partial(self._enquiries.status, batch, session, message, ticket))
@@ -125,7 +128,7 @@ class Router:
 
     def _is_repeat(self, session: TradingSession, message: Message) -> bool:
         """A PossResend of a known order is answered with its status, and not refused as a duplicate."""
-        is_known = session.blotter.used.get(message.get(11)) is not None
+        is_known = session.blotter.used.get(message.get(11), 0) > 0
         return is_known and message.get(97) == "Y" and message.type in ("D", "F", "G")
 
     def _is_blocked(self, session: TradingSession, message: Message) -> bool:
@@ -146,13 +149,15 @@ class Router:
         request = _request(RequestKind.NEW, session, message, self._tickets.new_id(), ())
         symbol = ""
         try:
-            _claim(session, message, request, None)
+            _claim(session, message, request)
             symbol = self._directory.find(message.fields)
             terms = read_terms(message, session.cancel_on_disconnect, None)
             rules = self._directory.audit_rules(symbol)
             request.audit = read_audit(message, terms.capacity, session.audit, rules, session.requires_audit_fields)
             request.account = request.account or session.account
             session.check_entitlement(self._kills, terms.capacity, request.trader, request.audit)
+            if self._tickets.open_orders(session.member) >= session.max_open_orders:
+                raise RefusalError("too_many_orders", f"{session.member} has {session.max_open_orders} open, its limit")
         except RefusalError as refusal:
             self._refuse(batch, symbol, request, message, refusal.event)
             return
@@ -166,7 +171,7 @@ class Router:
         order_id, symbol = (0, "") if ticket is None else (ticket.order_id, ticket.symbol)
         request = _request(kind, session, message, order_id, () if ticket is None else ticket.spelling)
         try:
-            _claim(session, message, request, ticket)
+            _claim(session, message, request)
             if ticket is None or not ticket.is_live:
                 raise RefusalError("unknown_order" if ticket is None else "too_late", message.get(41))
             if (message.get(55) or message.get(48)) and self._directory.find(message.fields) != symbol:
@@ -202,7 +207,7 @@ class Router:
         refusals: list[Refused] = []
         batch.work += len(session.blotter.live)
         try:
-            _claim(session, message, request, None)
+            _claim(session, message, request)
             tickets = select(session, self._directory, message, 530)
             jobs = self._markets.cancel(batch, tickets, CancelReason.MASS_CANCEL, request)
             is_wanted = partial(self._is_covered, session, message)
@@ -238,10 +243,10 @@ def _request(
     return Request(kind, comp_id, message.get(11), order_id, account, text, trader, spelling, reply_route(message))
 
 
-def _claim(session: TradingSession, message: Message, request: Request, ticket: Ticket | None) -> None:
-    """Take the request's ClOrdID. From now on it names `ticket`, even before the request is answered."""
+def _claim(session: TradingSession, message: Message, request: Request) -> None:
+    """Take the request's ClOrdID. From now on it names its order, even before the request is answered."""
     cl_ord_id = message.get(11)
-    if not session.blotter.claim(cl_ord_id, ticket):
+    if not session.blotter.claim(cl_ord_id, request.order_id):
         raise RefusalError("duplicate_cl_ord_id", f"{cl_ord_id} has been used before")
     check_lengths(message, 11, request.route)
 

@@ -102,7 +102,7 @@ class TradeDesk:
 
     def _own_side(self, member: str, message: Message) -> tuple[Deal, DealSide, DealSide]:
         trade_id, side = messages.read_trade_id(message), read_side(message)
-        trade, negotiated = self._tickets.trades.get(trade_id), self._negotiations.confirmed.get(trade_id)
+        trade, negotiated = self._tickets.trade(trade_id), self._negotiations.confirmed.get(trade_id)
         found: tuple[Deal, list[DealSide]] | None = None
         if negotiated is not None:
             found = deal_of(negotiated.proposal), list(sides_of(negotiated.proposal, negotiated.party))

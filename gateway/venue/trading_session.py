@@ -20,13 +20,14 @@ from gateway.venue.channel import Channel
 class TradingSession:
     def __init__(
         self, channel: Channel, settings: SessionSettings, is_market_maker: bool, blotter: Blotter,
-        member_throttle: Throttle, limits: SessionLimits,
+        member_throttle: Throttle, limits: SessionLimits, max_open_orders: int,
     ) -> None:  # fmt: skip
         self.channel = channel
         self.member: str = settings.member
         self.is_market_maker = is_market_maker
         self.blotter = blotter
         self.limits = limits
+        self.max_open_orders = max_open_orders  # its member's
         self.cancel_on_disconnect: bool = settings.cancel_on_disconnect
 
         self.account: str = settings.account

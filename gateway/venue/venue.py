@@ -5,14 +5,17 @@ from collections.abc import Callable
 from datetime import date
 from fractions import Fraction
 
+import structlog
+
 from engine.events import CancelReason
 from engine.timetable import SECOND_US, Timetable, to_us
 from gateway.controls import throttle
 from gateway.controls.kill import Kills
 from gateway.fix.session import Now
 from gateway.journal.facts import VenueFacts
+from gateway.journal.images import encode_image
 from gateway.journal.interface import Journal
-from gateway.journal.records import Commit, Delisted, Listed, ThrottleSet, VenueDay
+from gateway.journal.records import Commit, Delisted, Listed, OperatorAction, ThrottleSet, VenueDay
 from gateway.orders.directory import Directory
 from gateway.orders.tickets import Tickets
 from gateway.settings.venue import ClockSettings, InstrumentSettings, Settings
@@ -23,6 +26,7 @@ from gateway.venue.clock import Clock, ScaledClock, WallClock
 from gateway.venue.facts import Facts
 from gateway.venue.feeds import Feeds
 from gateway.venue.gate import Gate
+from gateway.venue.housekeeping import EndedDay, Housekeeper
 from gateway.venue.kill_switch import KillSwitch, count_cancelled
 from gateway.venue.listings import Listings
 from gateway.venue.logon import Doorkeeper
@@ -32,11 +36,14 @@ from gateway.venue.pipeline import Pipeline
 from gateway.venue.publisher import Publisher
 from gateway.venue.roster import Roster
 from gateway.venue.router import Router
+from gateway.venue.snapshots import capture
 from gateway.venue.subscriptions import Subscriptions
 from gateway.venue.switchboard import Switchboard
 from gateway.venue.trade_desk import TradeDesk
 from gateway.venue.trade_reports import TradeReports
 from gateway.venue.watch import Watch
+
+log = structlog.get_logger()
 
 _QUEUE_POLL_S = 0.01
 
@@ -51,6 +58,11 @@ class Venue:
         self.watch = Watch(tickets)
         self.facts = Facts(self.watch.otr)
         self.day: date | None = None
+        self.ended_day: EndedDay | None = None
+        self.market_rates: dict[tuple[str, str], ThrottleSet] = {}  # as the operator has set them
+        self.has_crashed = False
+        self.housekeeper = Housekeeper(journal, settings, self._snapshot, tickets.size)
+        self._halts_after_crash = settings.after_crash == "halt"
         self._zone = zone = settings.timezone
         self._calendar = Timetable(zone)
         self._day_ends_at_us = 0
@@ -88,7 +100,9 @@ class Venue:
         """Until `pipeline.stop`, or a failure in any task."""
         async with asyncio.TaskGroup() as group:
             self.markets.start(group)
+            group.create_task(self.housekeeper.run())
             await self.pipeline.run(self, self.switchboard)
+            self.housekeeper.stop()
             self.markets.stop()
 
     async def begin_turn(self, batch: Batch) -> None:
@@ -101,7 +115,7 @@ class Venue:
             if today != self.day:
                 self.negotiations.lapse(batch, is_day_over=True)
                 batch.entries.append(VenueDay(today))
-                self.start_day(today)
+                self.start_day(today, batch.number)
             expired, new = self.listings.roll(today)
             for symbol in expired:
                 await self.delist(batch, symbol)
@@ -110,8 +124,9 @@ class Venue:
             self.gate.release(batch, self.router.dispatch)
             await self.settle(batch)
 
-    def start_day(self, day: date) -> None:
-        self.day = day
+    def start_day(self, day: date, commit: int) -> None:
+        self.day, self.ended_day = day, None if self.day is None else (self.day, commit - 1)
+        self.watch.short_codes.start_day()
         self.tickets.start_day()
         self.kills.start_day(day)
         self.negotiations.start_day()
@@ -147,11 +162,17 @@ class Venue:
         if entry.scope in (throttle.SESSION, throttle.MEMBER):
             self.roster.set_rate(entry)
         else:
+            self.market_rates[entry.scope, entry.target] = entry
             self.gate.markets.apply(entry)
             self.listings.throttled_markets.add(entry.target)
 
     def commit_of(self, batch: Batch) -> Commit:
         return Commit(batch.now.utc_us, self.markets.now_us, self.tickets.last_id, batch.entries)
+
+    def end_turn(self, batch: Batch, stored_bytes: int) -> None:
+        self.tickets.end_turn()
+        if stored_bytes:
+            self.housekeeper.after_turn(batch, stored_bytes, self.ended_day)
 
     def seconds_to_timer(self, now: Now) -> float:
         timer_us = self.markets.next_timer_us()
@@ -164,10 +185,17 @@ class Venue:
         self.facts.record(batch, VenueFacts(self._zone.key))
         self.facts.record_members(batch, self.roster)
         self.gate.answer_left_over(batch, self.channels)
-        for symbol in self.markets.tasks:
-            self.listings.start(batch, symbol)
+        halted = self.listings.halt_markets(batch) if self.has_crashed and self._halts_after_crash else []
+        for market in halted:
+            log.warning("halted_after_crash", market=market, reason="resume the market to reopen it")
+            batch.entries.append(OperatorAction("halt_market", market, "the venue had crashed", now_us, "venue"))
+        for symbol, instrument in self.listings.instruments.items():
+            self.listings.start(batch, symbol, instrument.market in halted)
         await self.settle(batch)
         self.lapse(batch)
+
+    def _snapshot(self) -> bytes:
+        return encode_image(capture(self))
 
     def _log_out_soon(self, channel: Channel, text: str) -> None:
         """Not in the middle of reading its messages."""

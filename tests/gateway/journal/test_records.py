@@ -161,6 +161,7 @@ ENTRIES = [
     (records.ThrottleSet(scope="session", target="S", per_second=5), [32, "session", "S", 5]),
     (records.Held("S", 3, b"in"), [33, "S", 3, b"in"]),
     (records.Released("S", 3), [34, "S", 3]),
+    (records.Stopped(), [35]),
 ]
 
 
@@ -168,7 +169,7 @@ def test_format_1_is_read():
     stored = msgpack.encode([1, 2, 3, [stored for _, stored in ENTRIES]])
     entries = [entry for entry, _ in ENTRIES]
     assert records.decode_commit(stored) == records.Commit(real_time_us=1, venue_time_us=2, last_id=3, entries=entries)
-    assert records.sent_messages(stored, 2) == [b"out"]
+    assert records.sent_messages(stored, "S", 2) == [b"out"]
 
 
 def test_every_kind_of_event_and_entry_is_pinned():

@@ -1,0 +1,79 @@
+"""Verifies a data directory, and backs one up. Neither needs the venue to stop."""
+
+import shutil
+import tempfile
+from contextlib import closing
+from pathlib import Path
+from typing import NamedTuple, get_args
+
+from msgspec import DecodeError
+
+from gateway.journal import archive
+from gateway.journal.archive import Archive
+from gateway.journal.files import UNFINISHED, connect_read_only, failing_to, sync
+from gateway.journal.images import decode_snapshot
+from gateway.journal.interface import JournalError
+from gateway.journal.reading import JournalReader
+from gateway.journal.records import Entry
+from gateway.journal.shelf import FILE_NAME, Shelf
+from gateway.journal.snapshot_files import SnapshotFiles
+
+
+class Findings(NamedTuple):
+    commits: int
+    entries: int
+    archived_days: int
+    snapshots: int
+
+
+def verify(directory: Path) -> Findings:
+    """Read and decode everything. Raises JournalError at the first damage."""
+    with JournalReader(directory) as reader:
+        entries = sum(len(commit.entries) for commit in reader.commits(get_args(Entry)))
+    snapshots, sound = SnapshotFiles(directory), 0
+    for number in snapshots.numbers():
+        if (body := snapshots.read(number)) is not None:
+            try:
+                decode_snapshot(body)
+            except DecodeError as error:
+                raise JournalError(f"{snapshots.path(number)} cannot be read: {error}") from None
+            sound += 1
+    return Findings(reader.last_number, entries, len(Archive(directory).days()), sound)
+
+
+def back_up(directory: Path, target: Path) -> Findings:
+    """Make `target` a data directory with everything committed so far. It appears only once it is verified."""
+    with JournalReader(directory) as reader, failing_to(f"back up, to {target},", directory):
+        if target.exists() and (not target.is_dir() or any(target.iterdir())):
+            raise JournalError(f"{target} is already there; name a new or an empty directory")
+        target = target.resolve()
+        target.parent.mkdir(parents=True, exist_ok=True)
+        # An empty directory may be a mount point, which nothing can be renamed to.
+        home = target if target.exists() else target.parent
+        with tempfile.TemporaryDirectory(UNFINISHED, f"{target.name}-", home) as name:
+            draft = Path(name) / "data"
+            draft.mkdir(mode=0o700)
+            _copy(directory, reader, draft)
+            findings = verify(draft)
+            for path in [*draft.rglob("*"), draft]:
+                sync(path)
+            if home == target:
+                for path in sorted(draft.iterdir(), key=lambda each: each.name == FILE_NAME):
+                    path.rename(target / path.name)
+            else:
+                draft.rename(target)
+        sync(home)
+    return findings
+
+
+def _copy(directory: Path, reader: JournalReader, draft: Path) -> None:
+    """In this order, so that the copy has the snapshot's commit, and every day that has left the journal's file."""
+    if (snapshot := SnapshotFiles(directory).newest()) is not None:
+        SnapshotFiles(draft).write(*snapshot)
+    reader.copy_file(draft / FILE_NAME)
+    with closing(connect_read_only(draft / FILE_NAME, True)) as connection:
+        first = Shelf(draft, connection).bounds()[0]
+    for day in Archive(directory).days():
+        if day.first < first:
+            (draft / archive.FOLDER).mkdir(mode=0o700, exist_ok=True)
+            shutil.copyfile(day.path, draft / archive.FOLDER / day.path.name)

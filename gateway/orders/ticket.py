@@ -1,0 +1,103 @@
+"""An order as its owner knows it, and a trade between two."""
+
+from sys import intern
+from typing import Final
+
+from engine.events import Traded
+from engine.orders import Terms
+from gateway.journal.images import TicketImage, TradeImage
+from gateway.journal.records import Request, RequestKind
+from gateway.journal.trades import Audit
+from gateway.orders import details
+
+# OrdStatus(39)
+PENDING_NEW: Final = "A"
+NEW: Final = "0"
+PARTLY_FILLED: Final = "1"
+FILLED: Final = "2"
+CANCELLED: Final = "4"
+PENDING_CANCEL: Final = "6"
+REJECTED: Final = "8"
+EXPIRED: Final = "C"
+
+
+class Ticket:
+    """An order, or one side of a quote, whose QuoteID then stands for a ClOrdID."""
+
+    __slots__ = (
+        "account", "amendment", "audit", "cancel_id", "cl_ord_id", "details", "extensions", "filled", "has_traded",
+        "is_live", "is_quote", "member", "order_id", "previous_id", "reports", "route", "session", "spelling", "status",
+        "symbol", "terms", "text", "trader", "turnover",
+    )  # fmt: skip
+
+    def __init__(self, order_id: int, request: Request, member: str, symbol: str, terms: Terms) -> None:
+        self.order_id = order_id
+        self.is_quote = request.kind is RequestKind.QUOTE
+        self.session: str = request.session
+        self.cl_ord_id: str = request.cl_ord_id
+        self.account: str = request.account
+        self.text: str = request.text
+        self.trader: str = request.trader
+        self.audit: Audit | None = request.audit
+        self.amendment: Request | None = None  # on its way, with another trader or client
+        self.spelling: tuple[int, ...] = request.spelling
+        self.route: str = request.route
+        self.member = member
+        self.symbol = symbol
+        self.terms = terms
+        self.details = self.extensions = ""  # the terms as its reports state them, once it is accepted
+        self.status = PENDING_NEW
+        self.is_live = True
+        self.has_traded = False  # a bust does not undo this
+        self.filled = 0
+        self.turnover = 0
+        self.reports = 0  # with the order's id, this makes each ExecID
+        self.previous_id = ""
+        self.cancel_id = ""  # the ClOrdID of a cancel that a freeze holds pending
+
+    def take_terms(self, terms: Terms) -> None:
+        self.terms = terms
+        self.details = details.standard(terms, self.spelling)
+        self.extensions = details.extensions(terms, self.spelling)
+
+    def rename(self, cl_ord_id: str) -> None:
+        self.previous_id, self.cl_ord_id = self.cl_ord_id, cl_ord_id
+
+    def image(self) -> TicketImage:
+        return TicketImage(
+            self.order_id, self.session, self.cl_ord_id, self.member, self.symbol, self.terms, self.status,
+            self.reports, self.previous_id, self.has_traded, self.filled, str(self.turnover) if self.turnover else "",
+            self.account, self.text, self.trader, self.audit, self.spelling, self.route, self.is_quote, self.cancel_id,
+        )  # fmt: skip
+
+
+def ticket_from(image: TicketImage) -> Ticket:
+    request = Request(
+        RequestKind.QUOTE if image.is_quote else RequestKind.NEW, intern(image.session), image.cl_ord_id,
+        image.order_id, image.account, image.text, image.trader, image.spelling, image.route, image.audit,
+    )  # fmt: skip
+    ticket = Ticket(image.order_id, request, intern(image.member), intern(image.symbol), image.terms)
+    ticket.take_terms(image.terms)
+    ticket.status, ticket.reports = image.status, image.reports
+    ticket.is_live = ticket.status in (NEW, PARTLY_FILLED, PENDING_CANCEL)
+    ticket.previous_id, ticket.cancel_id, ticket.has_traded = image.previous_id, image.cancel_id, image.has_traded
+    ticket.filled, ticket.turnover = image.filled, int(image.turnover or "0")
+    return ticket
+
+
+class Trade:
+    """One of today's, with its orders as they now stand."""
+
+    def __init__(self, image: TradeImage, buy: Ticket, sell: Ticket) -> None:
+        self.event: Traded = image.event
+        self.time_us: int = image.time_us
+        self.buy = buy
+        self.sell = sell
+        self.buy_report: int = image.buy_report
+        self.sell_report: int = image.sell_report
+        self.previous_price: int = image.previous_price
+        self.is_busted: bool = image.is_busted
+
+    @property
+    def id(self) -> str:
+        return f"{self.buy.symbol}-{self.event.number}"

@@ -1,0 +1,112 @@
+"""Decides when a snapshot is due, has it taken and stored, and then moves the days that are over to the archive."""
+
+import asyncio
+from collections.abc import Callable
+from contextlib import closing
+from datetime import date
+
+import structlog
+
+from gateway.journal.interface import Journal, JournalError
+from gateway.settings.venue import Settings
+from gateway.venue.batch import Batch
+from gateway.venue.forking import Child, ChildFailedError
+
+log = structlog.get_logger()
+
+_TAKEN_IN_TURN = 2000  # up to so many orders and ClOrdIDs, encoding them takes no longer than a fork
+
+EndedDay = tuple[date, int]  # with its last commit
+
+
+class Housekeeper:
+    def __init__(
+        self, journal: Journal, settings: Settings, encode: Callable[[], bytes], state_size: Callable[[], int]
+    ) -> None:
+        self._journal = journal
+        self._snapshot_bytes = settings.journal.snapshot_bytes
+        self._folder = settings.data_dir
+        self._state_size = state_size
+        self._encode = encode
+        self._number = 0  # of the last commit that a snapshot covers, or that one was tried at
+        self._size = 0  # that snapshot's
+        self._bytes_since = 0
+        self._is_busy = False
+        self._child: Child | None = None
+        self._taken: asyncio.Queue[tuple[int, bytes | Child, EndedDay | None] | None] = asyncio.Queue(2)
+        self._to_archive: EndedDay | None = None
+        self._has_day = asyncio.Event()
+
+    def resume(self, number: int, size: int, bytes_since: int, ended_day: EndedDay | None) -> None:
+        """From the snapshot that recovery has read."""
+        self._number, self._size, self._bytes_since = number, size, bytes_since
+        self._archive_soon(ended_day)
+
+    def after_turn(self, batch: Batch, stored_bytes: int, ended_day: EndedDay | None) -> None:
+        """A snapshot waits for as much journal as the last one was large, so snapshots at most double the writing."""
+        self._bytes_since += stored_bytes
+        is_new_day = ended_day is not None and self._number <= ended_day[1]
+        if self._is_busy or not (is_new_day or self._bytes_since >= max(self._snapshot_bytes, self._size)):
+            return
+        self._number, self._bytes_since = batch.number, 0
+        taken: bytes | Child
+        if self._state_size() <= _TAKEN_IN_TURN:
+            taken = self._encode()
+        else:
+            try:
+                taken = self._child = Child(self._encode, self._folder)
+            except (ChildFailedError, OSError) as error:
+                log.warning("snapshot_failed", commit=batch.number, reason=str(error))
+                return
+        self._is_busy = True
+        batch.after_commit.append(lambda: self._taken.put_nowait((batch.number, taken, ended_day)))
+
+    async def run(self) -> None:
+        """Until `stop`. A snapshot under way is finished first; archiving starts again at the next start."""
+        try:
+            async with asyncio.TaskGroup() as group:
+                archiving = group.create_task(self._archive())
+                while (taken := await self._taken.get()) is not None:
+                    await self._store(*taken)
+                    self._is_busy = False
+                archiving.cancel()
+        finally:
+            if self._child is not None:
+                self._child.close()
+
+    def stop(self) -> None:
+        self._taken.put_nowait(None)
+
+    async def _store(self, number: int, taken: bytes | Child, ended_day: EndedDay | None) -> None:
+        try:
+            snapshot = await self._collect(taken)
+        except ChildFailedError as error:  # the journal is whole, so the only cost is a longer restart
+            log.warning("snapshot_failed", commit=number, reason=str(error))
+            return
+        await self._journal.save_snapshot(number, snapshot)
+        self._size = len(snapshot)
+        log.info("snapshot", commit=number, bytes=self._size)
+        self._archive_soon(ended_day)
+
+    async def _collect(self, taken: bytes | Child) -> bytes | memoryview:
+        if isinstance(taken, bytes):
+            return taken
+        self._child = None
+        with closing(taken):
+            try:
+                return await taken.result()
+            except OSError as error:
+                raise JournalError(f"cannot write a snapshot in {self._folder}: {error.strerror}") from None
+
+    def _archive_soon(self, ended_day: EndedDay | None) -> None:
+        if ended_day != self._to_archive:
+            self._to_archive = ended_day
+            self._has_day.set()
+
+    async def _archive(self) -> None:
+        while True:
+            await self._has_day.wait()
+            self._has_day.clear()
+            if (ended_day := self._to_archive) is not None:
+                await self._journal.archive(*ended_day)
+                log.info("archived", day=str(ended_day[0]), last_commit=ended_day[1])
