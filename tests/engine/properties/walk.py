@@ -7,6 +7,8 @@ from typing import NamedTuple
 import msgspec
 
 from engine import Event, Instrument, Phase, Restart, Tick
+from engine.images import InstrumentImage
+from engine.restoring import image_of, restore
 from tests.engine.properties.checker import Checker
 from tests.engine.properties.members import Members
 from tests.engine.properties.operations import Operator
@@ -39,7 +41,7 @@ def full_picture(instrument):
 
 
 class Walk:
-    """A restart replaces `instrument` with one rebuilt from the journal.
+    """A restart replaces `instrument` with one rebuilt from the journal, and each 20th step from its image.
 
     The first instrument also runs on, is never looked at, and must answer every command with the same events. That
     finds state which the events lose but no picture shows.
@@ -70,6 +72,8 @@ class Walk:
                 require(self.instrument.wake_at_us > self.now_us, "phase", "a timer stays due")
                 if number == count - 1:
                     self._rebuild()
+                elif number % 20 == 19:
+                    self._restore()
             except Exception as error:
                 error.add_note(f"Walk({self.name!r}, {self.seed}), step {number}, at {self.now_us}: {command}")
                 error.add_note("\n".join(f"  {event}" for event in events or ()))
@@ -90,6 +94,12 @@ class Walk:
             self.now_us += random.choice([0, 1, SECOND_US, 3 * SECOND_US])
         self._members.instrument = self.instrument
         return self._operator.command(phase) or self._members.request()
+
+    def _restore(self):
+        image = msgspec.msgpack.decode(msgspec.msgpack.encode(image_of(self.instrument)), type=InstrumentImage)
+        self.instrument = Instrument(*self.market, self.seed)
+        restore(self.instrument, image)
+        require(self.instrument.handle(Tick(), self.now_us) == [], "rebuild", "a snapshot leaves a timer due")
 
     def _rebuild(self):
         old, new = self.instrument, Instrument(*self.market, self.seed)

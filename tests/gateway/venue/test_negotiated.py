@@ -331,3 +331,9 @@ def test_an_amendment_cannot_put_both_sides_of_a_negotiated_trade_on_own_account
     assert verdict(refer(red, name, "amend", SELL, own={528: "A"})) == "ok"
     red = start(*LARGE_IN_SCALE).logon("RED1", fields={141: "Y"})
     assert [verdict(refer(red, name, "amend", side, own={528: "P"})) for side in (BUY, SELL)] == ["ok", "own_account"]
+
+
+def test_trade_capture_reports_count_in_the_throttle(start):
+    red = start(*LARGE_IN_SCALE).logon("RED2")
+    assert [verdict(propose(red)) for _ in range(5)] == ["ok"] * 5
+    assert table(propose(red), 35, 372, 58) == [("j", "AE", "throttled: more than 5 requests in a second")]
