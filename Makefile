@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/pip --quiet --disable-pip-version-check
 
-.PHONY: run test lint format wheel test-wheel bench-engine docs clean
+.PHONY: run test lint format wheel test-wheel bench bench-engine docs clean
 
 run: .venv/installed  ## Start the demo venue; ARGS passes flags to `parkett serve`
 	@$(BIN)/parkett serve $(ARGS)
@@ -27,6 +27,13 @@ wheel: .venv/installed  ## The mypyc-compiled wheel, in dist/
 test-wheel: wheel  ## The tests again, on the wheel installed outside the checkout
 	PYTHON=$(PYTHON) bash .ci/test-wheel dist/*.whl
 
+bench: .venv/dev-installed  ## The wheel against QuickFIX C++; ARGS picks rows, repeats and scale
+	$(BIN)/python -m tests.benchmarks --check
+	$(MAKE) wheel
+	$(PYTHON) -m venv --clear .bench/env
+	.bench/env/bin/pip --quiet --disable-pip-version-check install --constraint requirements-dev.txt dist/*.whl
+	$(BIN)/python -m tests.benchmarks $(ARGS)
+
 bench-engine: .venv/dev-installed  ## Auctions, stop cascades and cancels at scale
 	$(BIN)/python -m tests.benchmarks.engine
 
@@ -34,7 +41,7 @@ docs: .venv/dev-installed  ## Redraw the parts of the manual that come from the 
 	$(BIN)/python -m tests.support.manual
 
 clean:
-	rm -rf .venv build dist *.egg-info
+	rm -rf .venv .bench build dist *.egg-info
 
 .venv/installed: pyproject.toml setup.py requirements-dev.txt
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Parkett needs Python 3.11 or later: set PYTHON")'
