@@ -68,7 +68,7 @@ class Bench:
         command = [program("load"), server.port, flow.path, trips, *pace]
         run = subprocess.run(list(map(str, command)), capture_output=True, text=True, errors="replace")
         if run.returncode:
-            raise BenchmarkError(f"the load client failed: {run.stderr}{server.last_words()}")
+            raise BenchmarkError(f"the load client failed: {run.stderr}The venue's log ends:\n{server.last_words()}")
         times = json.loads(run.stdout)
         seconds = times["seconds"]
         return Result(flow.timed / seconds, times["cpu_seconds"] / seconds, RoundTrips(array("f", trips.read_bytes())))

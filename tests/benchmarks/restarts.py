@@ -62,7 +62,7 @@ def snapshots(bench):
     flow = bench.flow(bench.scaled(40 * FIXED_RATE))
     with bench.parkett(flow, **_snapshots(bench)) as venue:
         trips = bench.load(venue, flow, rate=FIXED_RATE).trips
-        kept = sum("snapshot" in name for name in venue.data_files())
+        kept = sum(name.endswith(".snapshot") for name in venue.data_files())
     return [
         Figure("Snapshots in the data directory afterwards", kept, "", at_least(1)),
         Figure("p99", trips.ms(99), "ms"),

@@ -54,7 +54,7 @@ class Server:
             self._process.stdout.close()
 
     def last_words(self):
-        return "\n".join(self._log.read_text(errors="replace").splitlines()[-5:])
+        return "\n".join(self._log.read_text(errors="replace").splitlines()[-3:])
 
 
 class Venue(Server):

@@ -28,7 +28,7 @@ public:
         char type = field(message, SOH "35=").at(0);
         if (type == 'A') logged_on = true;
         else if (type == '0') probing = false;
-        else check(type, message);
+        else if (type != 'B' || !is_ratio_warning(message)) check(type, message);
     }
 
     virtual bool has_all(const Tally& due) const = 0;
@@ -36,6 +36,9 @@ public:
 
 protected:
     virtual void check(char type, std::string_view message) = 0;
+
+    // Building a deep book earns these, and they refuse nothing.
+    static bool is_ratio_warning(std::string_view news) { return field(news, SOH "148=").substr(0, 4) == "otr_"; }
 
     [[noreturn]] void unexpected(std::string_view message) const {
         fail(wire.sender + " " + state() + ", but got " + std::string(message));
