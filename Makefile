@@ -31,7 +31,7 @@ bench: .venv/dev-installed  ## The wheel against QuickFIX C++; ARGS picks rows, 
 	$(BIN)/python -m tests.benchmarks --check
 	$(MAKE) wheel
 	$(PYTHON) -m venv --clear .bench/env
-	.bench/env/bin/pip --quiet --disable-pip-version-check install --constraint requirements-dev.txt dist/*.whl
+	.bench/env/bin/python -I -m pip --quiet --disable-pip-version-check install --constraint requirements-dev.txt dist/*.whl
 	$(BIN)/python -m tests.benchmarks $(ARGS)
 
 bench-engine: .venv/dev-installed  ## Auctions, stop cascades and cancels at scale
