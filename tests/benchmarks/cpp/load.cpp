@@ -120,7 +120,8 @@ private:
 };
 
 int main(int count, char** arguments) {
-    if (count != 10) fail("usage: load PORT FLOW ROUND_TRIPS UNTIMED IN_FLIGHT RATE DROP_COPIES SUBSCRIBERS PATIENCE_S");
+    if (count != 10)
+        fail("usage: load PORT FLOW ROUND_TRIPS UNTIMED IN_FLIGHT RATE DROP_COPIES SUBSCRIBERS PATIENCE_S");
     auto whole = [&](int index) { return number(arguments[index]); };
     prctl(PR_SET_TIMERSLACK, 1);  // the default of 50 us would be charged to the venue
     const std::vector<Request> flow = read_flow(arguments[2]);
