@@ -60,6 +60,7 @@ class Stream:
                     if skipped_from:
                         chunk.append(self._gap_fill(skipped_from, seq, now))
                         skipped_from = 0
+                    first_sent = min(first_sent, now)  # or a clock that has stepped back makes the client refuse it
                     marks = f"43=Y\x01122={first_sent}\x01" if self.duplicate else "97=Y\x01"
                     chunk.append(self.encoder.encode(msg_type, seq, now, marks + body))
                 seq += 1
