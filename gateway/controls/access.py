@@ -52,9 +52,9 @@ class Access:
 
 
 class Backoff:
-    """Spaces the password checks of an address that keeps failing at a session, however many connections it opens.
+    """How long a Logon waits for its password to be checked, when its address keeps failing at its session.
 
-    A check counts as a failure from its start until it succeeds, so nothing is gained by not waiting for the answer.
+    A Logon counts as a failure from its arrival until one succeeds, so a burst of them is not checked free.
     """
 
     def __init__(self) -> None:
@@ -64,17 +64,14 @@ class Backoff:
         count, last_us = self._failures.get((address, comp_id), (0, 0))
         return count if steady_us - last_us < _FORGET_US else 0
 
-    def is_due(self, address: str, comp_id: str, steady_us: int) -> bool:
-        count, last_us = self._failures.get((address, comp_id), (0, 0))
-        return count < _FREE_FAILURES or steady_us - last_us >= min(
-            (count - _FREE_FAILURES + 1) * _STEP_US, _LONGEST_WAIT_US
-        )
-
-    def begin_check(self, address: str, comp_id: str, steady_us: int) -> None:
-        self._failures[address, comp_id] = (self.failures(address, comp_id, steady_us) + 1, steady_us)
+    def arrive(self, address: str, comp_id: str, steady_us: int) -> int:
+        """Returns the steady time at which this Logon is due."""
+        count = self.failures(address, comp_id, steady_us)
+        self._failures[address, comp_id] = (count + 1, steady_us)
         self._failures.move_to_end((address, comp_id))
         if len(self._failures) > _MAX_REMEMBERED:
             self._failures.popitem(last=False)
+        return steady_us + min(max(0, count - _FREE_FAILURES + 1) * _STEP_US, _LONGEST_WAIT_US)
 
     def succeed(self, address: str, comp_id: str) -> None:
         self._failures.pop((address, comp_id), None)

@@ -29,12 +29,13 @@ class LogonRefusedError(Exception):
 class Attempt:
     """A Logon, which may have to wait before it is answered."""
 
-    def __init__(self, message: Message, link: Link, channel: Channel) -> None:
+    def __init__(self, message: Message, link: Link, channel: Channel, due_us: int, has_failed: bool) -> None:
         self.message = message
         self.link = link
         self.channel = channel
         self.origin = (link.address, channel.comp_id)
-        self.displaced = False
+        self.due_us = due_us  # the end of its back-off
+        self.has_failed = has_failed
         self.hashing: asyncio.Future[bool] | None = None
         self.authenticated_at_us = 0
 
@@ -46,9 +47,9 @@ class Doorkeeper:
         self.channels = channels
         self._daily_reset_us = daily_reset_us
         self._backoff = Backoff()
-        # For each address and session, one password is being hashed and one Logon waits, at most.
+        # For each address and session, one password is hashed at a time, and the other Logons queue.
         self._hashing: set[tuple[str, str]] = set()
-        self._waiting: dict[tuple[str, str], Attempt] = {}
+        self._queues: dict[tuple[str, str], dict[Attempt, None]] = {}
         # An address that has failed, or has a hash under way, queues for the second thread: it holds up no others.
         self._hashers = [ThreadPoolExecutor(1, "password") for _ in range(2)]
 
@@ -75,7 +76,8 @@ class Doorkeeper:
             raise LogonRefusedError(f"application_version: {problem}")
         if problem := clock_problem(message, now):
             raise LogonRefusedError(f"sending_time: {problem}")
-        return Attempt(message, link, channel)
+        has_failed = self._backoff.failures(link.address, sender, now.steady_us) > 0
+        return Attempt(message, link, channel, self._backoff.arrive(link.address, sender, now.steady_us), has_failed)
 
     def admits(self, attempt: Attempt, now: Now) -> bool:
         """False while it must wait: for its back-off, for its password's hash, or for an old connection to end."""
@@ -94,7 +96,7 @@ class Doorkeeper:
 
     def abandon(self, attempt: Attempt) -> None:
         """Its connection is being closed."""
-        self._stop_waiting(attempt)
+        self._leave_queue(attempt)
         if attempt.hashing is not None:
             attempt.hashing.cancel()
 
@@ -102,17 +104,13 @@ class Doorkeeper:
         channel, address = attempt.channel, attempt.link.address
         password = channel.dialect.password(attempt.message).encode("latin-1")
         if attempt.hashing is None:
-            if not self._has_turn(attempt, now):
+            if now.steady_us < attempt.due_us:
                 return False
-            has_failed = self._backoff.failures(address, channel.comp_id, now.steady_us) > 0
-            self._backoff.begin_check(address, channel.comp_id, now.steady_us)
             is_right = channel.access.check_quickly(password)
             if is_right is None:
-                hasher = self._hashers[has_failed or any(address == busy for busy, _ in self._hashing)]
-                self._hashing.add(attempt.origin)
-                attempt.hashing = asyncio.wrap_future(hasher.submit(channel.access.check_slowly, password))
-                attempt.hashing.add_done_callback(partial(self._hashed, attempt))
+                self._queue_for_hash(attempt, password)
                 return False
+            self._leave_queue(attempt)
         elif attempt.hashing.done():
             is_right = attempt.hashing.result()
         else:
@@ -124,28 +122,36 @@ class Doorkeeper:
         self._backoff.succeed(address, channel.comp_id)
         return True
 
-    def _has_turn(self, attempt: Attempt, now: Now) -> bool:
-        """Only the newest Logon waits, so that guesses leave no queue behind for the rightful client to join."""
-        if attempt.displaced:
-            raise LogonRefusedError("back_off: a later Logon from the same address has taken this one's turn", True)
-        if attempt.origin not in self._hashing and self._backoff.is_due(*attempt.origin, now.steady_us):
-            self._stop_waiting(attempt)
-            return True
-        earlier = self._waiting.get(attempt.origin, attempt)
-        self._waiting[attempt.origin] = attempt
-        if earlier is not attempt:
-            earlier.displaced = True
-            earlier.link.wake()
-        return False
+    def _queue_for_hash(self, attempt: Attempt, password: bytes) -> None:
+        self._queues.setdefault(attempt.origin, {})[attempt] = None
+        if attempt.origin not in self._hashing and self._next_in_queue(attempt.origin) is attempt:
+            is_busy = any(attempt.link.address == address for address, _ in self._hashing)
+            hasher = self._hashers[attempt.has_failed or is_busy]
+            self._hashing.add(attempt.origin)
+            self._leave_queue(attempt)
+            attempt.hashing = asyncio.wrap_future(hasher.submit(attempt.channel.access.check_slowly, password))
+            attempt.hashing.add_done_callback(partial(self._hashed, attempt))
 
-    def _stop_waiting(self, attempt: Attempt) -> None:
-        if self._waiting.get(attempt.origin) is attempt:
-            del self._waiting[attempt.origin]
+    def _next_in_queue(self, origin: tuple[str, str]) -> Attempt | None:
+        """Those who have hung up come last, so that guesses sent and left are no queue for the rightful client."""
+        queue = self._queues.get(origin, {})
+        return next((each for each in queue if not each.link.ended), None) or next(iter(queue), None)
+
+    def _leave_queue(self, attempt: Attempt) -> None:
+        queue = self._queues.get(attempt.origin, {})
+        if attempt in queue:
+            del queue[attempt]
+            if not queue:
+                del self._queues[attempt.origin]
+            self._call_next(attempt.origin)
 
     def _hashed(self, attempt: Attempt, _: asyncio.Future[bool]) -> None:
         self._hashing.remove(attempt.origin)
         attempt.link.wake()
-        if (waiting := self._waiting.get(attempt.origin)) is not None:
+        self._call_next(attempt.origin)
+
+    def _call_next(self, origin: tuple[str, str]) -> None:
+        if origin not in self._hashing and (waiting := self._next_in_queue(origin)) is not None:
             waiting.link.wake()
 
     def resets(self, channel: Channel, logon: Message, now: Now) -> bool:

@@ -1,5 +1,6 @@
 """Who gets in. Other loopback addresses stand for other machines."""
 
+import select
 import socket
 import ssl
 import struct
@@ -105,27 +106,53 @@ def slow_hash(monkeypatch):
         release.set()
 
 
-def test_parallel_guesses_share_one_back_off_and_leave_no_queue(venue):
+def is_answered(wire):
+    return bool(select.select([wire.socket], [], [], 0)[0])
+
+
+def test_a_burst_of_guesses_is_not_checked_free(venue):
     guesses = [knock(venue, "RED1", "guess") for _ in range(30)]
-    venue.wait(0.1), venue.wait(0)
-    assert [outcome(wire) for wire in guesses] == ["password"] * 3 + ["back_off"] * 26 + ["password"]
-    last_guess, rightful = knock(venue, "RED1", "guess"), knock(venue, "RED1", "pw-RED1")
-    assert outcome(last_guess) == "back_off"
-    venue.wait(0.15), venue.wait(0)
-    assert not venue.get("sessions/RED1")["logged_on"]
-    venue.wait(0.05)
+    for tenths in range(20):  # three at once, and then one more for each tenth of a second
+        assert [is_answered(wire) for wire in guesses] == [True] * (3 + tenths) + [False] * (27 - tenths)
+        venue.wait(0.1), venue.wait(0)
+    assert [outcome(wire) for wire in guesses] == ["password"] * 30
+
+
+@pytest.mark.parametrize("changes", [[], hashed("RED1")], ids=["plain", "hashed"])
+def test_the_rightful_client_gets_in_within_2_s_while_its_own_address_goes_on_guessing(start, changes):
+    venue = start(*changes)
+    for _ in range(25):
+        knock(venue, "RED1", None)  # a missing password fails with no hash to wait for
+    rightful, later = knock(venue, "RED1", "pw-RED1"), []
+    for _ in range(4):
+        assert not is_answered(rightful)
+        venue.wait(0.25)
+        later += [knock(venue, "RED1", "guess") for _ in range(3)]
+        venue.wait(0.25)
     assert outcome(rightful) == "in"
+    venue.wait(2)
+    assert [outcome(wire) for wire in later] == ["password"] * 12
+
+
+def test_guesses_that_were_sent_and_left_are_hashed_after_the_rightful_logon(start, slow_hash):
+    venue = start(*hashed("RED1"))
+    knock(venue, "RED1", "first")
+    left = knock(venue, "RED1", "slow")
+    left.socket.shutdown(socket.SHUT_WR)
+    rightful = knock(venue, "RED1", "pw-RED1")
+    slow_hash[b"first"].set()
+    assert (outcome(rightful), outcome(left)) == ("in", "password")
 
 
 def test_hashes_under_way_for_one_address_do_not_hold_up_another(start, slow_hash):
     venue = start(*hashed("RED1", "RED2", "BLUE1"))
     first = knock(venue, "RED1", "first")
-    others = [knock(venue, "RED2", "slow") for _ in range(10)]
+    others = [knock(venue, "RED2", "slow") for _ in range(4)]
     slow_hash[b"first"].set()
     assert outcome(first) == "password"
     assert venue.connect("BLUE1", source=ELSEWHERE).logon()[35] == "A"
-    slow_hash[b"slow"].set()
-    assert [outcome(wire) for wire in others] == ["password", *["back_off"] * 8, "password"]
+    slow_hash[b"slow"].set(), venue.wait(2)
+    assert [outcome(wire) for wire in others] == ["password"] * 4
 
 
 def test_a_half_closed_logon_is_answered_after_its_hash(start):
