@@ -1,5 +1,6 @@
-"""The HTTP application: its token, its errors and its health routes."""
+"""The HTTP application: its token, the bounds on a body, its errors and its health routes."""
 
+import asyncio
 from hmac import compare_digest
 from importlib.metadata import version
 
@@ -9,24 +10,32 @@ from fastapi.responses import JSONResponse
 from fastapi.security import HTTPBearer
 from starlette.datastructures import Headers, MutableHeaders
 from starlette.exceptions import HTTPException
-from starlette.types import ASGIApp, Receive, Scope, Send
+from starlette.requests import ClientDisconnect
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from gateway.admin.operator import OperatorError
 from gateway.admin.routes import add_routes
+from gateway.settings.venue import HttpSettings
 from gateway.tables import TableError
+from gateway.tables.grid import MAX_BYTES
 from gateway.venue.pipeline import StoppingError
 from gateway.venue.venue import Venue
 
+ON_AUTHORISED = "on_authorised"  # in a request's state: what to call if it has the token
+MAX_BODY_BYTES = 2**20
+_CODES = {404: "not_found", 408: "timeout", 413: "too_large"}
 
-def create_app(venue: Venue, token: str) -> FastAPI:
+
+def create_app(venue: Venue, settings: HttpSettings) -> FastAPI:
     # The interactive pages would load scripts from the internet.
     app = FastAPI(title="Parkett", version=version("parkett"), docs_url=None, redoc_url=None)
-    app.add_middleware(_Gate, token=token)
+    app.add_middleware(_Gate, token=settings.operator_token.get_secret_value(), timeout_s=settings.timeout_s)
+    app.state.upload_memory_mb = settings.upload_memory_mb
     # _Gate checks the token; the dependency only describes it in the OpenAPI document.
     api = APIRouter(prefix="/api", dependencies=[Depends(HTTPBearer(auto_error=False))])
     add_routes(api, venue)
     app.include_router(api)
-    for kind in (OperatorError, TableError, StoppingError, RequestValidationError, HTTPException):
+    for kind in (OperatorError, TableError, StoppingError, RequestValidationError, HTTPException, ClientDisconnect):
         app.add_exception_handler(kind, _explain)
 
     @app.get("/healthz")
@@ -46,22 +55,62 @@ def create_app(venue: Venue, token: str) -> FastAPI:
 class _Gate:
     """Checks the token before any routing or parsing, so no route under /api can be left open."""
 
-    def __init__(self, app: ASGIApp, token: str) -> None:
+    def __init__(self, app: ASGIApp, token: str, timeout_s: float) -> None:
         self._app = app
         self._token = token.encode()
+        self._timeout_s = timeout_s
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        if scope["type"] == "http" and scope["path"].startswith("/api"):
-            scheme, _, given = Headers(scope=scope).get("authorization", "").partition(" ")
-            if scheme.lower() != "bearer" or not compare_digest(given.strip().encode("latin-1"), self._token):
-                refusal = _error(401, "unauthorised", "send the operator's token as Authorization: Bearer <token>")
-                refusal.headers["WWW-Authenticate"] = "Bearer"
-                await refusal(scope, receive, send)
-                return
+        scheme, _, given = Headers(scope=scope).get("authorization", "").partition(" ")
+        is_authorised = scheme.lower() == "bearer" and compare_digest(given.strip().encode("latin-1"), self._token)
+
+        async def answer(message: Message) -> None:
+            """A stranger has one request to a connection, and the rest of a refused body is never read."""
+            if message["type"] == "http.response.start" and (not is_authorised or message["status"] in (408, 413)):
+                MutableHeaders(scope=message)["connection"] = "close"
+            await send(message)
+
+        if is_authorised:
+            scope["state"][ON_AUTHORISED]()
             headers = MutableHeaders(scope=scope)
             if headers.get("content-type") in (None, "application/x-www-form-urlencoded"):  # as `curl -d` sends JSON
                 headers["content-type"] = "application/json"
-        await self._app(scope, receive, send)
+        elif scope["path"].startswith("/api"):
+            refusal = _error(401, "unauthorised", "send the operator's token as Authorization: Bearer <token>")
+            refusal.headers["WWW-Authenticate"] = "Bearer"
+            await refusal(scope, receive, answer)
+            return
+        await self._app(scope, _Body(scope, receive, self._timeout_s).receive, answer)
+
+
+class _Body:
+    """Refuses a body that is too large, by its declared length or as it comes, and one that stalls."""
+
+    def __init__(self, scope: Scope, receive: Receive, timeout_s: float) -> None:
+        self._receive = receive
+        self._timeout_s = timeout_s
+        self._limit = MAX_BYTES if scope["path"].startswith("/api/uploads/") else MAX_BODY_BYTES
+        self._declared = int(Headers(scope=scope).get("content-length", 0))
+        self._received = 0
+        self._is_wanted = scope["method"] == "POST"  # otherwise a route only listens for the client to leave
+
+    async def receive(self) -> Message:
+        if not self._is_wanted:
+            return await self._receive()
+        self._check(self._declared)
+        try:
+            async with asyncio.timeout(self._timeout_s):
+                message = await self._receive()
+        except TimeoutError:
+            raise HTTPException(408, f"no more of the body came in {self._timeout_s:g} s") from None
+        self._received += len(message.get("body", b""))
+        self._check(self._received)
+        self._is_wanted = message.get("more_body", False)
+        return message
+
+    def _check(self, size: int) -> None:
+        if size > self._limit:
+            raise HTTPException(413, f"the body has more than {self._limit} bytes")
 
 
 async def _explain(request: Request, error: Exception) -> JSONResponse:
@@ -74,8 +123,10 @@ async def _explain(request: Request, error: Exception) -> JSONResponse:
         problem = first["msg"].removeprefix("Value error, ")
         return _error(422, "invalid_request", f"{'.'.join(map(str, first['loc']))}: {problem}")
     if isinstance(error, HTTPException):
-        code = "not_found" if error.status_code == 404 else "invalid_request"
+        code = _CODES.get(error.status_code, "invalid_request")
         return _error(error.status_code, code, f"{request.method} {request.url.path}: {error.detail}")
+    if isinstance(error, ClientDisconnect):
+        return _error(400, "invalid_request", "the client left before the end of its body")
     return _error(503, "stopping", str(error))
 
 

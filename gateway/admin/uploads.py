@@ -3,7 +3,6 @@
 import asyncio
 from collections.abc import Callable, Collection, Hashable
 from datetime import date
-from functools import partial
 from typing import Annotated, Any, TypeVar
 
 from fastapi import APIRouter, Query, Request
@@ -12,6 +11,7 @@ from pydantic import TypeAdapter, ValidationError
 from engine.commands import Adjust
 from engine.rulebook import MAX_QUANTITY, Parameters
 from gateway.admin.bodies import Upload
+from gateway.admin.isolation import read_apart
 from gateway.admin.members import MemberDesk
 from gateway.admin.operator import OperatorError, record
 from gateway.admin.views import Uploaded
@@ -20,8 +20,7 @@ from gateway.journal.facts import LongCode, LongCodes, PositionRow, PositionsRep
 from gateway.journal.records import Joined
 from gateway.settings.fields import Price, nearest, scaled
 from gateway.settings.venue import InstrumentSettings, MemberSettings
-from gateway.tables import KINDS, Row, TableError, read_table
-from gateway.tables.grid import MAX_BYTES
+from gateway.tables import KINDS, Row, TableError
 from gateway.venue.batch import Batch
 from gateway.venue.roster import MEMBERS
 from gateway.venue.venue import Venue
@@ -182,15 +181,15 @@ def _spelled(what: str, name: str, known: Collection[str]) -> str:
 
 
 def add_upload_route(api: APIRouter, venue: Venue) -> None:
+    one_at_a_time = asyncio.Lock()  # those that wait hold no file in memory
+
     @api.post("/uploads/{kind}")
     async def upload(kind: str, request: Request, options: Annotated[Upload, Query()]) -> Uploaded:
         """The body is the file itself, as CSV or xlsx."""
         if kind not in KINDS:
             raise OperatorError("unknown_kind", f"{kind} is none of {', '.join(KINDS)}")
-        data = bytearray()
-        async for chunk in request.stream():
-            if len(data) <= MAX_BYTES:  # the reader refuses more, once the client is ready to hear it
-                data += chunk
         notation = options.model_dump(include={"encoding", "decimal", "dates", "sheet"})
-        rows = await asyncio.to_thread(partial(read_table, kind, bytes(data), options.name, **notation))
-        return await venue.pipeline.perform(Uploader(venue, kind, rows, options).apply)
+        async with one_at_a_time:
+            data = await request.body()
+            rows = await read_apart(kind, data, options.name, notation, request.app.state.upload_memory_mb)
+            return await venue.pipeline.perform(Uploader(venue, kind, rows, options).apply)

@@ -11,6 +11,7 @@ from zlib import adler32
 
 SOH: Final = "\x01"
 MAX_MESSAGE_BYTES: Final = 65_536
+MAX_DIGITS: Final = 18
 _MAX_READ_BYTES: Final = 262_144  # up to here a message is still read, so that it can be rejected in its turn
 _MAX_PREFIX_BYTES: Final = 40  # BeginString and BodyLength
 _TRAILER_BYTES: Final = 7
@@ -73,10 +74,18 @@ class Decoder:
         self._buffer = b""
         self._position = 0
         self._seeking_trailer = False
+        # The rest of a message is gathered apart, or each dripped byte would copy all those before it.
+        self._missing = 0
+        self._gathered = bytearray()
 
     def feed(self, data: bytes) -> None:
+        if len(self._gathered) + len(data) < self._missing:
+            self._gathered += data
+            return
+        if self._gathered:
+            data, self._gathered = bytes(self._gathered) + data, bytearray()
         self._buffer = self._buffer[self._position :] + data
-        self._position = 0
+        self._position = self._missing = 0
 
     def next(self) -> Message | Garbled | None:
         """None when more bytes are needed."""
@@ -110,6 +119,7 @@ class Decoder:
         body_end = second_end + 1 + length
         end = body_end + _TRAILER_BYTES
         if len(buffer) < end:
+            self._missing = end - len(buffer)
             return None
         if buffer[body_end - 1 : body_end + 3] != b"\x0110=":
             self._position = body_end - 1
@@ -168,7 +178,7 @@ def parse(raw: bytes) -> Message | Garbled:
 
 def is_number(text: str) -> bool:
     """Whether the text is a whole number of a size that any field could need."""
-    return len(text) <= 18 and text.isdigit() and text.isascii()
+    return len(text) <= MAX_DIGITS and text.isdigit() and text.isascii()
 
 
 def is_integer(text: str) -> bool:

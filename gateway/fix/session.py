@@ -3,7 +3,8 @@
 The session is given messages and the time, and answers with a list of outputs. It numbers and writes nothing
 itself: its replies take their place in the venue's one ordered stream, behind the reports of earlier requests.
 
-- A message beyond a gap waits until the gap is filled, in a bounded queue.
+- A message beyond a gap waits until the gap is filled, in a bounded queue. The queue is then handed on a message
+  at a time, through `resume`, so that it need not all fall into one turn of the venue.
 - Logout and ResendRequest are honoured at any sequence number, or two sides that both have a gap would wait for ever.
 - A message that breaks the dictionary is rejected in its turn, and uses up its sequence number.
 - With NextExpectedMsgSeqNum on a Logon, each side resends what the other lacks without being asked.
@@ -128,8 +129,23 @@ class Session:
     def receive(self, message: Message, now: Now) -> list[Output]:
         self._last_received_us = now.steady_us
         self._test_request_sent = False
-        if self._is_genuine(message, now):
+        while self.has_backlog():
+            self._resume(now)
+        if not self.closed and self._is_genuine(message, now):
             self._sequence(message, int(message.get(34)), now)
+        return self._take()
+
+    def queued(self) -> int:
+        return len(self._queue)
+
+    def has_backlog(self) -> bool:
+        """Whether a message that waited behind a gap is now in turn."""
+        return bool(self._queue) and self.next_in in self._queue and not self.closed
+
+    def resume(self, now: Now) -> list[Output]:
+        """Take the next message of the backlog."""
+        self._last_received_us = now.steady_us  # what the client has sent since is not being read
+        self._resume(now)
         return self._take()
 
     def tick(self, now: Now, last_sent_us: int) -> list[Output]:
@@ -211,7 +227,7 @@ class Session:
         elif kind == "4" and message.get(123) != "Y":  # a reset's own number does not count
             if self._is_valid(message):
                 self._jump(message)
-                self._drain(now)
+                self._gap_moved(now)
         elif kind == "2":
             if self._is_valid(message):
                 self._resend(message)
@@ -228,19 +244,23 @@ class Session:
         if seq == self.next_in:
             self._process(message)
             if self._queue:
-                self._drain(now)
-        elif len(self._queue) >= MAX_QUEUED_MESSAGES or self._queued_bytes >= MAX_QUEUED_BYTES:
+                self._gap_moved(now)
+        elif len(self._queue) >= MAX_QUEUED_MESSAGES:
             self._log_out(f"gap_not_filled: {len(self._queue)} messages are waiting for message {self.next_in}")
+        elif self._queued_bytes >= MAX_QUEUED_BYTES:
+            self._log_out(f"gap_not_filled: {self._queued_bytes} bytes are waiting for message {self.next_in}")
         elif seq not in self._queue:
             self._queue[seq] = message
             self._queued_bytes += 0 if message is None else len(message.raw)
             self._ask_for_resend(now)
 
-    def _drain(self, now: Now) -> None:
+    def _resume(self, now: Now) -> None:
+        self._process(self._dequeue(self.next_in))
+        self._gap_moved(now)
+
+    def _gap_moved(self, now: Now) -> None:
         self._gap_moved_us = now.steady_us
-        while self.next_in in self._queue and not self.closed:
-            self._process(self._dequeue(self.next_in))
-        if self._queue and not self.closed:
+        if self._queue and not self.closed and not self.has_backlog():
             self._ask_for_resend(now)
 
     def _dequeue(self, seq: int) -> Message | None:

@@ -6,7 +6,7 @@ A lenient validator passes over tags that the dictionary does not give the messa
 import re
 from typing import Final
 
-from gateway.fix.codec import MAX_MESSAGE_BYTES, Message, is_integer, is_number
+from gateway.fix.codec import MAX_DIGITS, MAX_MESSAGE_BYTES, Message, is_integer, is_number
 from gateway.fix.dictionary import Dictionary, Field, Layout
 from gateway.fix.timestamps import parse_timestamp
 
@@ -28,6 +28,7 @@ REASONS: Final = {
     "message_too_large": 99,
 }
 
+MAX_GROUP_ENTRIES: Final = 2000
 _MAX_DECIMAL_LENGTH: Final = 40
 _DATE: Final = re.compile(r"\d{4}(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])", re.ASCII)
 _DECIMALS: Final = frozenset({"PRICE", "QTY", "AMT", "FLOAT", "PRICEOFFSET", "PERCENTAGE"})
@@ -113,6 +114,8 @@ class Validator:
         entry = layout.groups.get(tag)
         if entry is None:
             return index + 1
+        if int(value) > MAX_GROUP_ENTRIES:
+            raise self._invalid("group_count", tag, f"is {value}, above {MAX_GROUP_ENTRIES}")
         delimiter = next(iter(entry.tags))
         seen: set[int] = set()
         found = 0
@@ -165,9 +168,19 @@ def _check_value(field: Field, value: str) -> None:
     if value in field.values:
         return
     if not _has_format(field.type, value):
-        raise _Invalid("data_format", field.tag, f"{field.label()} {value[:50]!a} is not a valid {field.type}")
+        problem = _too_long(field.type, value) or f"is not a valid {field.type}"
+        raise _Invalid("data_format", field.tag, f"{field.label()} {value[:50]!a} {problem}")
     if field.values and not _is_listed(field, value):
         raise _Invalid("value_out_of_range", field.tag, f"{field.label()} cannot be {value[:50]!a}")
+
+
+def _too_long(kind: str, value: str) -> str:
+    if kind in _DECIMALS and len(value) > _MAX_DECIMAL_LENGTH:
+        return f"has {len(value)} characters, above {_MAX_DECIMAL_LENGTH}"
+    digits = value.removeprefix("-")
+    if (kind == "INT" or kind in _COUNTS) and len(digits) > MAX_DIGITS and digits.isdigit():
+        return f"has {len(digits)} digits, above {MAX_DIGITS}"
+    return ""
 
 
 def _is_listed(field: Field, value: str) -> bool:

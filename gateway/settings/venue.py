@@ -39,11 +39,16 @@ class FixSettings(PortSettings):
     port: Port = 9878
     daily_reset_utc: TimeOfDay = time()
     max_unsent_bytes: Annotated[int, Field(ge=65_536)] = 16_000_000
+    max_pending_logons: Annotated[int, Field(ge=1)] = 2000
+    max_pending_logons_per_address: Annotated[int, Field(ge=1)] = 1000
 
 
 class HttpSettings(PortSettings):
     port: Port = 8080
     operator_token: Secret
+    max_pending_connections: Annotated[int, Field(ge=1)] = 256
+    timeout_s: Annotated[float, Field(gt=0, le=3600)] = 10
+    upload_memory_mb: Annotated[int, Field(ge=128, le=1_000_000)] = 1024
 
 
 class JournalSettings(Table):

@@ -1,13 +1,15 @@
 """Answers to order status and mass status requests. They are written once the turn's earlier requests have run."""
 
 from engine.events import Refused
+from gateway.controls.allowance import Allowances
 from gateway.fix.codec import Message, field
+from gateway.fix.session import reply_route
 from gateway.fix.timestamps import format_timestamp
 from gateway.orders import reports
 from gateway.orders.directory import Directory
 from gateway.orders.refusal import RefusalError
 from gateway.orders.ticket import PENDING_NEW, REJECTED, Ticket
-from gateway.orders.values import read_side
+from gateway.orders.values import check_lengths, read_side
 from gateway.venue.batch import Batch
 from gateway.venue.markets import Markets
 from gateway.venue.publisher import unknown_order
@@ -29,6 +31,7 @@ class Enquiries:
     def __init__(self, markets: Markets, directory: Directory) -> None:
         self._markets = markets
         self._directory = directory
+        self._allowances = Allowances(100_000, 10_000, "open orders searched")
 
     def status(self, batch: Batch, session: TradingSession, message: Message, ticket: Ticket | None) -> None:
         echo = field(790, message.get(790))
@@ -41,6 +44,10 @@ class Enquiries:
     def mass_status(self, batch: Batch, session: TradingSession, message: Message) -> None:
         channel = session.channel
         try:
+            check_lengths(message, 584, reply_route(message))  # every report repeats them
+            if problem := self._allowances.problem(channel.comp_id, batch.now.steady_us):
+                raise RefusalError("too_many_requests", problem)
+            self._allowances.of(channel.comp_id).spend(len(session.blotter.live), batch.now.steady_us)
             # An order still pending was sent after this request.
             tickets = [each for each in select(session, self._directory, message, 585) if each.status != PENDING_NEW]
         except RefusalError as refusal:

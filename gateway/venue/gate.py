@@ -18,6 +18,8 @@ from gateway.venue.channel import Channel
 from gateway.venue.trading_session import TradingSession
 
 ENQUIRIES: Final = frozenset({"H", "AF"})  # they do not count, but wait for the requests that they may ask about
+_QUEUE_BYTES: Final = 4_000_000
+_BYTES_FOR_A_PLACE: Final = 512  # so that a long queue of ordinary requests is never short of bytes
 
 
 def reject(batch: Batch, channel: Channel, message: Message, refusal: Refused) -> None:
@@ -32,6 +34,7 @@ class Gate:
         self._directory = directory
         self._log_out = log_out
         self._left_over: dict[int, Held] = {}
+        self._queued_bytes: dict[str, int] = {}
 
     def admit(self, batch: Batch, session: TradingSession, message: Message) -> bool:
         """If not, the request is queued or has been answered."""
@@ -41,11 +44,16 @@ class Gate:
             full = self._pass(batch, session, message)
             if full is None:
                 return True
-        if len(session.queue) < session.queue_size:
+        comp_id, max_bytes = session.channel.comp_id, max(_QUEUE_BYTES, session.queue_size * _BYTES_FOR_A_PLACE)
+        queued_bytes = (self._queued_bytes[comp_id] if session.queue else 0) + len(message.raw)
+        if queued_bytes > max_bytes:
+            self._refuse(batch, session, message, f"more than {max_bytes} bytes of requests would be waiting")
+        elif len(session.queue) < session.queue_size:
+            self._queued_bytes[comp_id] = queued_bytes
             number = self._tickets.new_id()
-            batch.entries.append(Held(session.channel.comp_id, number, message.masked()))
+            batch.entries.append(Held(comp_id, number, message.masked()))
             session.queue.append((number, message))
-            self.waiting[session.channel.comp_id] = session
+            self.waiting[comp_id] = session
         elif full is None:
             self._refuse(batch, session, message, f"{session.queue_size} requests are already waiting")
         else:
@@ -61,6 +69,7 @@ class Gate:
             if self._pass(batch, session, message) is None:
                 comp_id = session.channel.comp_id
                 session.queue.popleft()
+                self._queued_bytes[comp_id] -= len(message.raw)
                 del self.waiting[comp_id]
                 if session.queue:
                     self.waiting[comp_id] = session
@@ -72,10 +81,12 @@ class Gate:
     def pull(self, batch: Batch, session: TradingSession, is_wanted: Callable[[Message], bool]) -> list[Message]:
         """Take these requests out of the queue. The caller answers them."""
         pulled: list[Message] = []
+        batch.work += len(session.queue)
         for _ in range(len(session.queue)):
             number, message = session.queue.popleft()
             if is_wanted(message):
                 batch.entries.append(Released(session.channel.comp_id, number))
+                self._queued_bytes[session.channel.comp_id] -= len(message.raw)
                 pulled.append(message)
             else:
                 session.queue.append((number, message))

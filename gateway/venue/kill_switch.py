@@ -6,6 +6,7 @@ import structlog
 
 from engine.events import Cancelled, CancelReason, Refused
 from gateway.controls import kill
+from gateway.controls.allowance import Allowances
 from gateway.controls.kill import Kills
 from gateway.fix.codec import Message
 from gateway.fix.timestamps import format_timestamp
@@ -19,6 +20,7 @@ from gateway.orders.values import check_length
 from gateway.venue.batch import Batch
 from gateway.venue.channel import Channel
 from gateway.venue.markets import Job, Markets
+from gateway.venue.rationed_log import RationedLog
 from gateway.venue.roster import Roster
 from gateway.venue.router import Router
 
@@ -47,6 +49,8 @@ class KillSwitch:
         self._router = router
         self._markets = markets
         self._tickets = tickets
+        self._allowances = Allowances(1000, 10, "kills and releases")
+        self._log = RationedLog()
 
     def switch(self, batch: Batch, entry: KillSwitched) -> list[Job]:
         batch.entries.append(entry)
@@ -68,8 +72,9 @@ class KillSwitch:
     def on_request(self, batch: Batch, channel: Channel, message: Message) -> None:
         try:
             entry = self._read(channel.comp_id, message)
+            self._count(batch, channel.comp_id, entry)
         except RefusalError as refusal:
-            log.warning("kill_refused", session=channel.comp_id, reason=str(refusal))
+            self._log.warn(batch.now.steady_us, "kill_refused", session=channel.comp_id, reason=str(refusal))
             batch.later(partial(self._report, batch, channel, message, None, [], refusal.event))
             return
         action = action_name(entry)
@@ -79,6 +84,15 @@ class KillSwitch:
         jobs = self.switch(batch, entry)
         batch.work += sum(len(each.blotter.live) for each in self._roster.trading_sessions_of(entry.member))
         batch.later(partial(self._report, batch, channel, message, entry, jobs, None))
+
+    def _count(self, batch: Batch, comp_id: str, entry: KillSwitched) -> None:
+        """Stopping a whole member is never refused. It cannot be repeated without a release, which can be."""
+        killers = self._kills.killers(entry.member, entry.scope, entry.target)
+        if entry.killed and entry.scope == kill.MEMBER and entry.by not in killers:
+            return
+        if problem := self._allowances.problem(comp_id, batch.now.steady_us):
+            raise RefusalError("too_many_requests", problem)
+        self._allowances.of(comp_id).spend(1, batch.now.steady_us)
 
     def _read(self, comp_id: str, message: Message) -> KillSwitched:
         settings = self._roster.sessions[comp_id]

@@ -7,12 +7,15 @@ from typing import cast
 
 import structlog
 
+from gateway.venue.lobby import Place
+
 log = structlog.get_logger()
 
 _PAUSE_READING_BYTES = 262_144
 _TAKE_BYTES = 65_536
-_STREAM_WEIGHT_BYTES = 65_536  # what a waiting resend counts as, so that their number is bounded too
+_STREAM_WEIGHT_BYTES = 65_536  # what a waiting resend counts as, against the unsent bytes
 _LINGER_S = 30
+_PACE_S = 0.05
 
 
 class Link(asyncio.Protocol):
@@ -25,6 +28,10 @@ class Link(asyncio.Protocol):
         self.ended = False  # the client will send no more
         self.undelivered_from = 0  # if it was dropped for not reading, the first number that may be unwritten
         self.gone = asyncio.Event()
+        self.place: Place | None = None  # in the lobby, until it has logged on
+        self.streams = 0  # resends that are under way or waiting
+        self.paces_streams = False
+        self.skips_streams = False
         self._notify = notify
         self._fail = fail
         self._max_unsent_bytes = max_unsent_bytes
@@ -68,6 +75,7 @@ class Link(asyncio.Protocol):
     def connection_lost(self, exc: Exception | None) -> None:
         self.ended = True
         self.gone.set()
+        self.leave_lobby()
         for pending in (self._drain_task, self._linger):
             if pending is not None:
                 pending.cancel()
@@ -83,6 +91,19 @@ class Link(asyncio.Protocol):
     def wake(self) -> None:
         """Ask to be read in the next turn."""
         self._notify(self)
+
+    def await_logon(self, is_waiting: bool) -> None:
+        """A connection whose Logon waits is the last to be dropped from the lobby."""
+        if self.place is not None:
+            self.place.is_silent = not is_waiting
+
+    def leave_lobby(self) -> None:
+        if self.place is not None:
+            self.place.leave()
+            self.place = None
+
+    def unread_bytes(self) -> int:
+        return len(self._received)
 
     def take(self) -> bytes:
         """Some of what has arrived; nothing once all is taken."""
@@ -111,6 +132,7 @@ class Link(asyncio.Protocol):
         else:
             self._outbox.append(output)
             self._outbox_bytes += _weight(output)
+            self.streams += not isinstance(output, bytes)
             if len(self._outbox) == 1:
                 self._drain_task = asyncio.create_task(self._drain())
 
@@ -148,14 +170,20 @@ class Link(asyncio.Protocol):
                 if isinstance(output, bytes):
                     await self._send(output)
                 else:
-                    async for chunk in output:
-                        await self._send(chunk)
+                    await self._stream(output)
+                    self.streams -= 1
                 self._outbox_bytes -= _weight(self._outbox.popleft())
         except Exception as error:  # the journal cannot be read: that stops the venue
             self._fail(error)
             return
         if self._closing:
             self._finish()
+
+    async def _stream(self, chunks: AsyncIterator[bytes]) -> None:
+        while not self.skips_streams and (chunk := await anext(chunks, None)) is not None:
+            await self._send(chunk)
+            if self.paces_streams:
+                await asyncio.sleep(_PACE_S)
 
     async def _send(self, data: bytes) -> None:
         await self._writable.wait()

@@ -9,6 +9,7 @@ from gateway.controls.kill import Kills
 from gateway.fix.codec import Message
 from gateway.fix.session import reply_route
 from gateway.fix.timestamps import format_timestamp
+from gateway.fix.validation import MAX_GROUP_ENTRIES
 from gateway.journal.records import Outcome, Request, RequestKind
 from gateway.journal.trades import Audit
 from gateway.orders import quotes, values
@@ -173,3 +174,5 @@ def _check(session: TradingSession, message: Message, kills: Kills, entries: lis
         raise unsupported(f"QuoteType(537) {message.get(537)}", "a quote that is not tradeable")
     if not entries:
         raise RefusalError("quote", "the mass quote has no entries")
+    if len(entries) > MAX_GROUP_ENTRIES:  # over all its sets
+        raise RefusalError("quote", f"the mass quote has {len(entries)} entries, above {MAX_GROUP_ENTRIES}")

@@ -6,16 +6,17 @@ from typing import Final
 
 from engine.events import Refused
 from engine.orders import Side
+from gateway.controls.allowance import Allowances
 from gateway.data import messages
 from gateway.data.view import ENTRY_TYPES, View, choose
 from gateway.fix.codec import Message
 from gateway.fix.timestamps import format_timestamp
 from gateway.orders.directory import Directory
 from gateway.orders.refusal import RefusalError
-from gateway.orders.reports import refusal_text
+from gateway.orders.reports import business_reject, refusal_text
 from gateway.orders.tickets import Tickets
 from gateway.orders.values import check_length
-from gateway.venue.batch import Batch
+from gateway.venue.batch import WORK_PER_TURN, Batch
 from gateway.venue.channel import Channel
 from gateway.venue.feeds import Feed, Feeds
 from gateway.venue.markets import Markets
@@ -24,12 +25,13 @@ REQUEST_TYPES: Final = frozenset({"V", "e", "g", "x"})
 MAX_SUBSCRIPTIONS: Final = 10_000
 MAX_FOR_ONE_SUBJECT: Final = 4  # or one session could multiply the cost of every order
 
+_SUBJECT_ENTRIES: Final = 10  # what an instrument or a market counts as, beside its price levels
 _SUBSCRIBE, _UNSUBSCRIBE = "1", "2"  # SubscriptionRequestType(263)
 _ID_TAGS: Final = {"V": 262, "e": 324, "g": 335, "x": 320}
 # MDReqRejReason(281), by refusal code.
 _REASONS: Final = {
     "unknown_instrument": "0", "duplicate_request": "1", "too_many_subscriptions": "2", "depth": "5",
-    "aggregated_book": "7", "entry_type": "8",
+    "aggregated_book": "7", "entry_type": "8", "too_many_requests": "2",
 }  # fmt: skip
 
 
@@ -46,9 +48,11 @@ class Subscriptions:
         self._tickets = tickets
         self._open: dict[Channel, dict[tuple[str, str], _Subscription]] = {}  # by message type and request id
         self._counts: dict[Channel, dict[tuple[str, str], int]] = {}  # by message type and symbol or market
+        self._allowances = Allowances(500_000, 50_000, "entries")
 
     def on_message(self, batch: Batch, channel: Channel, message: Message) -> None:
-        batch.work += self._work(message)
+        if not self._allowances.of(channel.comp_id).is_spent(batch.now.steady_us):
+            batch.work += self._work(message)
         batch.later(partial(self._answer, batch, channel, message))
 
     def end_all(self, channel: Channel) -> None:
@@ -70,17 +74,33 @@ class Subscriptions:
     def _work(self, message: Message) -> int:
         """Roughly, the entries that the answer will have."""
         if message.type != "V":
-            return 1 if message.get(55) else len(self._feeds.by_symbol)
-        feeds = [self._feeds.by_symbol.get(each[55]) for each in message.entries(55)]
-        return sum([1 + len(feed.instrument.depth(side, 512)) for feed in feeds[:8] if feed for side in Side]) + len(
-            feeds
-        )
+            return 1 if _names_one(message) else len(self._feeds.by_symbol)
+        if message.get(263) == _UNSUBSCRIBE:
+            return 1
+        work = 0
+        for fields in _instruments(message):
+            try:
+                instrument = self._feeds.by_symbol[self._directory.find(fields)].instrument
+            except RefusalError:
+                break
+            work += sum([1 + len(instrument.depth(side, WORK_PER_TURN)) for side in Side])
+            if work >= WORK_PER_TURN:  # the connection's turn is over in any case
+                break
+        return work
+
+    def _spend(self, batch: Batch, channel: Channel, subjects: int, levels: int = 0) -> None:
+        self._allowances.of(channel.comp_id).spend(subjects * _SUBJECT_ENTRIES + levels, batch.now.steady_us)
 
     def _answer(self, batch: Batch, channel: Channel, message: Message) -> None:
         kind = message.type
         request_id = message.get(_ID_TAGS[kind])
         try:
             check_length(_ID_TAGS[kind], request_id)
+            if kind == "x" or message.get(263) != _UNSUBSCRIBE:
+                if problem := self._allowances.problem(channel.comp_id, batch.now.steady_us):
+                    raise RefusalError("too_many_requests", problem)
+                is_for_one = kind == "V" or _names_one(message)
+                self._spend(batch, channel, 1 if is_for_one else len(self._feeds.by_symbol))
             if kind == "x":
                 self._list(batch, channel, message, request_id)
             elif message.get(263) == _UNSUBSCRIBE:
@@ -109,12 +129,16 @@ class Subscriptions:
         feeds = {symbol: self._feeds.by_symbol[symbol] for symbol in map(self._directory.find, _instruments(message))}
         choice, subscriber = choose(depth, types, channel.dialect), (channel, request_id)
         subscription = self._begin(channel, message, request_id, list(feeds))
+        self._spend(batch, channel, len(feeds) - 1)
         for symbol, feed in feeds.items():
             if subscription is None:
-                feed.send_snapshot(batch, subscriber, View(feed.instrument, feed.statistics, choice).snapshot())
+                entries = View(feed.instrument, feed.statistics, choice).snapshot()
+                feed.send_snapshot(batch, subscriber, entries)
+                self._spend(batch, channel, 0, len(entries))
             else:
                 feed.subscribe(batch, subscriber, choice, 265 in message.fields and int(message.get(265)) == 0)
                 subscription.endings[symbol] = partial(feed.unsubscribe, subscriber, choice)
+                self._spend(batch, channel, 0, sum([len(feed.instrument.depth(side, depth or None)) for side in Side]))
 
     def _security_status(self, batch: Batch, channel: Channel, message: Message, request_id: str) -> None:
         feeds, time = self._named_or_all(message), format_timestamp(self._markets.now_us)
@@ -202,7 +226,16 @@ class Subscriptions:
             channel.send(batch, "h", messages.no_session_status(request_id, message.get(336), refusal))
         else:
             result = 2 if refusal.code.startswith("unknown_") else 1
-            channel.send(batch, "y", messages.security_list(request_id, self._tickets.new_id(), [], result)[0])
+            if refusal.code == "too_many_requests":  # a SecurityList has no Text outside its instruments
+                channel.reply(batch, message, "j", business_reject(message, refusal))
+            else:
+                channel.send(batch, "y", messages.security_list(request_id, self._tickets.new_id(), [], result)[0])
+
+
+def _names_one(message: Message) -> bool:
+    """Whether a status or list request is answered without going through every instrument."""
+    is_by_symbol = message.type == "e" or (message.type == "x" and int(message.get(559)) == 0)
+    return is_by_symbol and (message.get(55) not in ("", "[N/A]") or 48 in message.fields)
 
 
 def _instruments(message: Message) -> list[dict[int, str]]:
