@@ -3,15 +3,14 @@
 import asyncio
 import contextlib
 import socket
-import ssl
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import structlog
-import uvicorn
 
 from engine.timetable import from_us
 from gateway.admin.api import create_app
+from gateway.admin.http_server import HttpServer
 from gateway.errors import ParkettError
 from gateway.fix.session import Now
 from gateway.journal.interface import Journal
@@ -63,12 +62,12 @@ async def serve(
             log.warning(code, reason=reason, **{"session" if code == "no_password" else "port": subject})
         fix_socket.setsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE, 1)  # finds a dead client that has no heartbeat
         running = Running(fix_socket.getsockname()[1], http_socket.getsockname()[1], venue)
-        http = _HttpServer(create_app(venue, settings.http.operator_token.get_secret_value()), http_tls)
+        http = HttpServer(create_app(venue, settings.http), http_tls, settings.http)
         http_task = asyncio.create_task(http.serve([http_socket.dup()]))
         try:
             async with asyncio.TaskGroup() as group:
                 trading = group.create_task(venue.run())
-                acceptor = group.create_task(accept(fix_socket, fix_tls, venue.pipeline.new_link))
+                acceptor = group.create_task(accept(fix_socket, fix_tls, venue.pipeline.new_link, settings.fix))
                 await venue.pipeline.perform(venue.settle)  # the first turn brings every instrument up to date
                 on_ready(running)
                 await trading
@@ -81,20 +80,6 @@ async def serve(
                 link.abort()
             http.should_exit = True
             await http_task
-
-
-class _HttpServer(uvicorn.Server):
-    def __init__(self, app: Callable[..., object], tls: ssl.SSLContext | None) -> None:
-        config = uvicorn.Config(
-            app, lifespan="off", ws="none", log_config=None, access_log=False, timeout_graceful_shutdown=_GOODBYE_S
-        )
-        config.load()
-        config.ssl = tls
-        super().__init__(config)
-
-    @contextlib.contextmanager
-    def capture_signals(self) -> Iterator[None]:
-        yield  # the venue stops first, and then this server
 
 
 def _listen(name: str, host: str, port: int) -> socket.socket:
