@@ -25,6 +25,7 @@ from gateway.venue.lobby import Place
 MAX_HEAD_BYTES = 16_384
 _END_OF_HEAD = re.compile(rb"\n\r?\n")
 _GOODBYE_S = 2
+_TLS_LINGER_S = 1  # TLS cannot be half closed, and the client may be waiting for the end
 
 
 class HttpServer(uvicorn.Server):
@@ -124,10 +125,12 @@ class _Guard(asyncio.Protocol):
         self._is_closing, self._held, self._place.is_silent = True, b"", True
         loop.call_soon(self._http.connection_lost, None)
         self._deadline.cancel()
-        self._deadline = loop.call_later(self._timeout_s, self._transport.close if self._is_trusted else self.abort)
         self._transport.resume_reading()
         if self._transport.can_write_eof():
             self._transport.write_eof()
+            self._deadline = loop.call_later(self._timeout_s, self._transport.close if self._is_trusted else self.abort)
+        else:
+            self._deadline = loop.call_later(_TLS_LINGER_S, self._transport.close)
 
     def abort(self) -> None:
         self._transport.abort()

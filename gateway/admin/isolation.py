@@ -15,6 +15,7 @@ from gateway.tables import Row, TableError, read_table
 
 _SMALL_BYTES = 65_536  # plain text of this size costs less than starting a process
 _TIME_LIMIT_S = 100  # `parkett admin` waits for 120
+_OUT_OF_MEMORY = 3  # the reader's exit status
 _ADVICE = "split the file, or save it as CSV"
 
 
@@ -25,13 +26,15 @@ async def read_apart(kind: str, data: bytes, name: str, notation: dict[str, str 
     command = [sys.executable, "-P", "-m", __name__, str(memory_mb)]
     with _start(command) as reader:
         try:
-            output, _ = await asyncio.to_thread(reader.communicate, request, _TIME_LIMIT_S)
+            output, errors = await asyncio.to_thread(reader.communicate, request, _TIME_LIMIT_S)
         except subprocess.TimeoutExpired:
             raise TableError(f"{name}: takes more than {_TIME_LIMIT_S} s to read; {_ADVICE}") from None
         finally:
             reader.kill()
-    if reader.returncode:
+    if reader.returncode == _OUT_OF_MEMORY or reader.returncode < 0:  # the system may end it first
         raise TableError(f"{name}: cannot be read in {memory_mb} MB of memory; {_ADVICE}")
+    if reader.returncode:
+        raise RuntimeError(f"the reader of {name} failed: {errors.decode(errors='replace')[-2000:]}")
     answer: list[Row] | str = pickle.loads(output)
     if isinstance(answer, str):
         raise TableError(answer)
@@ -41,7 +44,7 @@ async def read_apart(kind: str, data: bytes, name: str, notation: dict[str, str 
 def _start(command: list[str]) -> subprocess.Popen[bytes]:
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}  # the same code as the venue's
     pipe = subprocess.PIPE
-    return subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL, env=environment)
+    return subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=pipe, env=environment)
 
 
 def _answer(memory_mb: int) -> None:
@@ -55,10 +58,13 @@ def _answer(memory_mb: int) -> None:
     except TableError as error:
         cause = error.__context__
         if isinstance(cause, MemoryError) or (isinstance(cause, SyntaxError) and "out of memory" in str(cause)):
-            raise  # the reader takes that for damage
+            raise MemoryError from None  # the reader takes that for damage
         answer = str(error)
     pickle.dump(answer, sys.stdout.buffer)
 
 
 if __name__ == "__main__":
-    _answer(int(sys.argv[1]))
+    try:
+        _answer(int(sys.argv[1]))
+    except MemoryError:
+        os._exit(_OUT_OF_MEMORY)

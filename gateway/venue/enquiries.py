@@ -15,6 +15,8 @@ from gateway.venue.markets import Markets
 from gateway.venue.publisher import unknown_order
 from gateway.venue.trading_session import TradingSession
 
+MAX_REPORTS = 100_000  # they are all written in one turn
+
 
 def select(session: TradingSession, directory: Directory, message: Message, scope_tag: int) -> list[Ticket]:
     """The session's live orders that a mass request covers."""
@@ -50,6 +52,9 @@ class Enquiries:
             self._allowances.of(channel.comp_id).spend(len(session.blotter.live), batch.now.steady_us)
             # An order still pending was sent after this request.
             tickets = [each for each in select(session, self._directory, message, 585) if each.status != PENDING_NEW]
+            if len(tickets) > MAX_REPORTS:
+                detail = f"{len(tickets)} orders match, above {MAX_REPORTS}; ask by instrument or side"
+                raise RefusalError("too_many_reports", detail)
         except RefusalError as refusal:
             channel.reply(batch, message, "j", reports.business_reject(message, refusal.event))
             return

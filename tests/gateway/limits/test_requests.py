@@ -2,6 +2,7 @@
 
 import re
 
+from gateway.venue import enquiries
 from tests.gateway.limits.helpers import has_input, is_served, raw_replies, read_until, rest, rest_orders, sized
 from tests.gateway.venue.controls import EXECUTOR, FIRM, RESET, parties, session
 from tests.support.wire import SELL, table
@@ -49,6 +50,17 @@ def test_mass_status_requests(venue, red, blue):
     red = venue.logon("RED1", fields=RESET)
     venue.wait(0.15)
     assert ask(red, 3) == [f"{limit}; ask again in 51 ms"]
+
+
+def test_the_reports_for_one_mass_status_request(red, monkeypatch):
+    monkeypatch.setattr(enquiries, "MAX_REPORTS", 3)  # entering 100,000 orders would take too long
+    rest_orders(red, 3), red.send("AF", {584: "m", 585: 7})
+    red.order("a", SELL, 1, 101), red.send("AF", {584: "n", 585: 7})
+    assert table(red.replies(), 150, 58) == [
+        *[("I", None)] * 3,
+        ("0", None),
+        (None, "too_many_reports: 4 orders match, above 3; ask by instrument or side"),
+    ]
 
 
 def test_a_mass_status_request_cannot_have_a_long_id_repeated_for_each_order(rogue):
