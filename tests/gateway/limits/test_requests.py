@@ -2,10 +2,10 @@
 
 import re
 
-from gateway.venue import enquiries
+from gateway.venue import enquiries, subscriptions
 from tests.gateway.limits.helpers import has_input, is_served, raw_replies, read_until, rest, rest_orders, sized
 from tests.gateway.venue.controls import EXECUTOR, FIRM, RESET, parties, session
-from tests.support.wire import SELL, table
+from tests.support.wire import BUY, SELL, table
 
 
 def flood(wire, number, msg_type, fields):
@@ -21,19 +21,26 @@ def test_the_subscriptions_to_one_instrument(rogue):
     ]
 
 
-def test_the_subscriptions_of_a_session(start):
-    listing = '[[instruments]]\nsymbol = "I{}"\nmarket = "OPEN"\nreference_price = 1\ntick_size = 1\n\n'
-    venue = start(("[[members]]", "".join(map(listing.format, range(1251))) + "[[members]]"))
-    data, blue = venue.logon("DATA"), venue.logon("BLUE1")
-    for number in range(5000):
-        data.subscribe(f"m{number}", [f"I{number // 4}"], "0")
-        data.send("e", {324: f"s{number}", 55: f"I{number // 4}", 263: 1})
-    data.subscribe("more", ["I1250"])
-    answers = raw_replies(data)
-    assert re.findall(rb"\x01262=(\w+)\x01281=2\x0158=([^\x01]*)", answers) == [
-        (b"more", b"too_many_subscriptions: a session has 10000 at most")
-    ]
-    assert answers.count(b"too_many") == 1 and is_served(blue)
+def test_the_subscriptions_of_a_session(venue, blue, monkeypatch):
+    monkeypatch.setattr(subscriptions, "MAX_SUBSCRIPTIONS", 3)  # 10,000 would need over a thousand instruments
+    data = venue.logon("DATA")
+    for symbol in ("TISZA", "RABA", "DUNA", "DRAVA"):
+        data.subscribe(symbol, [symbol])
+    data.subscribe("RABA", fields={263: 2}), data.subscribe("DRAVA", ["DRAVA"])
+    refusal = ("Y", "too_many_subscriptions: a session has 3 at most")
+    assert table(data.replies(), 35, 58) == [*[("W", None)] * 3, refusal, ("W", None)]
+    assert is_served(blue)
+
+
+def test_the_open_orders_of_a_member_over_all_its_sessions(start):
+    venue = start(('id = "RED"', 'id = "RED"\nmax_open_orders = 3'))
+    red, other, blue = map(venue.logon, ("RED1", "RED2", "BLUE1"))
+    rest_orders(red, 2)
+    other.order("a", BUY, 1, 99), other.order("b", BUY, 1, 99)
+    assert table(other.replies(), 150, 58) == [("0", None), ("8", "too_many_orders: RED has 3 open, its limit")]
+    assert is_served(blue)
+    red.cancel("r0", "c", BUY), red.replies()
+    assert is_served(other)
 
 
 def test_mass_status_requests(venue, red, blue):
