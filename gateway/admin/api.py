@@ -3,16 +3,16 @@
 from hmac import compare_digest
 from importlib.metadata import version
 
-from fastapi import APIRouter, Depends, FastAPI, Request
+from fastapi import FastAPI, Request
 from fastapi.exceptions import RequestValidationError
 from fastapi.responses import JSONResponse
-from fastapi.security import HTTPBearer
 from starlette.datastructures import Headers, MutableHeaders
 from starlette.exceptions import HTTPException
 from starlette.types import ASGIApp, Receive, Scope, Send
 
+from gateway.admin.desks import Desks
 from gateway.admin.operator import OperatorError
-from gateway.admin.routes import add_routes
+from gateway.admin.routes import routes_for
 from gateway.tables import TableError
 from gateway.venue.pipeline import StoppingError
 from gateway.venue.venue import Venue
@@ -22,10 +22,8 @@ def create_app(venue: Venue, token: str) -> FastAPI:
     # The interactive pages would load scripts from the internet.
     app = FastAPI(title="Parkett", version=version("parkett"), docs_url=None, redoc_url=None)
     app.add_middleware(_Gate, token=token)
-    # _Gate checks the token; the dependency only describes it in the OpenAPI document.
-    api = APIRouter(prefix="/api", dependencies=[Depends(HTTPBearer(auto_error=False))])
-    add_routes(api, venue)
-    app.include_router(api)
+    app.state.desks = Desks(venue)
+    app.router.routes += routes_for(venue)  # include_router would build each of them again
     for kind in (OperatorError, TableError, StoppingError, RequestValidationError, HTTPException):
         app.add_exception_handler(kind, _explain)
 
