@@ -9,6 +9,7 @@ from typing import Annotated
 import typer
 
 from gateway.cli.options import Config
+from gateway.cli.startup import loading
 from gateway.settings.loader import load_settings
 
 Port = Annotated[int | None, typer.Option(min=0, max=65_535, metavar="N", help="0 picks a free port.")]
@@ -21,15 +22,16 @@ def serve(
     http_port: Port = None,
 ) -> None:
     """Run the venue until SIGINT or SIGTERM."""
-    settings = load_settings(config, data_dir, fix_port, http_port)
+    with loading():
+        settings = load_settings(config, data_dir, fix_port, http_port)
 
-    # Imported here, so that the other commands start without the server's libraries.
-    import structlog
-    import uvloop
+        # Imported here, so that help and a mistake in the settings need not wait for the server's libraries.
+        import structlog
+        import uvloop
 
-    from gateway import server
-    from gateway.cli.logs import logging_to_stderr
-    from gateway.fix import codec
+        from gateway import server
+        from gateway.cli.logs import logging_to_stderr
+        from gateway.fix import codec
 
     def on_ready(running: server.Running) -> None:
         for number in (signal.SIGINT, signal.SIGTERM):
