@@ -5,11 +5,13 @@ and derives its dictionary from the 4.4 one. A value that the version lacks goes
 order used it, or to one that is configured for `extensions`.
 """
 
+from functools import cache
 from string import ascii_uppercase
 from typing import Final
 
 from gateway import resources
 from gateway.fix.codec import Message
+from gateway.fix.dictionary import Dictionary
 from gateway.fix.draft import Draft
 
 _LATER_TYPES: Final = [first + second for first in "BCDE" for second in ascii_uppercase]
@@ -226,6 +228,12 @@ def dialect(begin_string: str, is_copy: bool = False, extensions: bool = False) 
     if begin_string == "FIX.4.2":
         return Fix42(is_copy, extensions)
     return Fix50(is_copy, extensions) if begin_string == "FIXT.1.1" else Dialect(is_copy, extensions)
+
+
+@cache
+def dictionary(begin_string: str) -> Dictionary:
+    """Every session of the version shares it."""
+    return Dictionary(dialect(begin_string).draft().root)
 
 
 def dictionary_files(begin_string: str) -> dict[str, str]:

@@ -29,10 +29,11 @@ class Table(BaseModel):
     @model_validator(mode="before")
     @classmethod
     def _only_known_keys(cls, data: Any) -> Any:
+        known = cls.model_fields
         for key, value in data.items() if isinstance(data, dict) else ():
-            if key not in cls.model_fields:
-                raise ValueError(f"unknown key {key!r}; {nearest(key, cls.model_fields)}")
-            if isinstance(value, bool) and cls.model_fields[key].annotation is not bool:  # or true would count as 1
+            if key not in known:
+                raise ValueError(f"unknown key {key!r}; {nearest(key, known)}")
+            if isinstance(value, bool) and known[key].annotation is not bool:  # or true would count as 1
                 raise ValueError(f"{key} cannot be true or false")
             if isinstance(value, float) and len(Decimal(repr(value)).as_tuple().digits) > 15:  # from JSON
                 raise ValueError(f"{key} has more digits than a JSON number keeps; write it as a string")

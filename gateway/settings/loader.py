@@ -2,7 +2,9 @@
 
 import os
 import tomllib
+from copy import deepcopy
 from decimal import Decimal
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -27,6 +29,26 @@ Document = dict[str, Any]
 _PATH_KEYS = ("data_dir", "file", "tls_certificate", "tls_key", "tls_client_ca")
 
 
+class _Layered(Settings):
+    """Takes `flags` and `document`, and puts the variables between them."""
+
+    @classmethod
+    def settings_customise_sources(
+        cls,
+        settings_cls: type[BaseSettings],
+        init_settings: PydanticBaseSettingsSource,
+        env_settings: PydanticBaseSettingsSource,
+        dotenv_settings: PydanticBaseSettingsSource,
+        file_secret_settings: PydanticBaseSettingsSource,
+    ) -> tuple[PydanticBaseSettingsSource, ...]:
+        assert isinstance(init_settings, InitSettingsSource) and isinstance(env_settings, EnvSettingsSource)
+        env_settings.env_vars = _variables()
+        flags, document = (
+            InitSettingsSource(settings_cls, init_settings.init_kwargs[key]) for key in ("flags", "document")
+        )
+        return flags, env_settings, document
+
+
 def load_settings(
     path: Path | None, data_dir: Path | None = None, fix_port: int | None = None, http_port: int | None = None
 ) -> Settings:
@@ -42,27 +64,13 @@ def load_settings(
     if isinstance(markets := document.get("markets"), dict):
         document["markets"] = {name: _with_rulebook(source, name, table) for name, table in markets.items()}
 
-    class Layered(Settings):
-        @classmethod
-        def settings_customise_sources(
-            cls,
-            settings_cls: type[BaseSettings],
-            init_settings: PydanticBaseSettingsSource,
-            env_settings: PydanticBaseSettingsSource,
-            dotenv_settings: PydanticBaseSettingsSource,
-            file_secret_settings: PydanticBaseSettingsSource,
-        ) -> tuple[PydanticBaseSettingsSource, ...]:
-            assert isinstance(env_settings, EnvSettingsSource)
-            env_settings.env_vars = _variables()
-            return init_settings, env_settings, InitSettingsSource(settings_cls, document)
-
     flags: Document = {
         name: {"port": port} for name, port in (("fix", fix_port), ("http", http_port)) if port is not None
     }
     if data_dir is not None:
         flags["data_dir"] = data_dir
     try:
-        return Layered(**flags)
+        return _Layered(flags=flags, document=document)  # type: ignore[call-arg]
     except ValidationError as error:
         raise ParkettError(_describe(source, error)) from None
     except SettingsError as error:
@@ -71,11 +79,17 @@ def load_settings(
 
 def read_toml(path: Path) -> Document:
     try:
-        return tomllib.loads(read_text(path), parse_float=Decimal)
+        return deepcopy(_parse(read_text(path)))
     except tomllib.TOMLDecodeError as error:
         raise ParkettError(f"{path}: not valid TOML: {error}") from None
     except (ValueError, ArithmeticError, RecursionError):
         raise ParkettError(f"{path}: a number in it is too large, or a value is nested too deeply") from None
+
+
+@lru_cache(maxsize=16)
+def _parse(text: str) -> Document:
+    """Markets often share a rulebook."""
+    return tomllib.loads(text, parse_float=Decimal)
 
 
 def _anchor_paths(value: Any, home: Path) -> None:
