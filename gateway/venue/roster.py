@@ -10,12 +10,11 @@ from gateway.controls import throttle
 from gateway.controls.access import Access
 from gateway.controls.limits import SessionLimits
 from gateway.controls.throttle import Throttle
-from gateway.fix.dictionary import Dictionary
 from gateway.fix.validation import Validator
 from gateway.identifiers import normal_code
 from gateway.journal.records import Joined, Left, ThrottleSet
 from gateway.orders.tickets import Tickets
-from gateway.orders.versions import dialect
+from gateway.orders.versions import dialect, dictionary
 from gateway.settings.access import credentials
 from gateway.settings.venue import MemberSettings, OrderLimits, SessionSettings, Settings, TraderSettings
 from gateway.venue.batch import Batch
@@ -47,7 +46,6 @@ class Roster:
         self._tickets = tickets
         self._publisher = publisher
         self._defer = defer
-        self._dictionaries: dict[str, Dictionary] = {}
         self._overrides: dict[tuple[str, str], str] = {}
         configured: list[Newcomer] = [*settings.members, *settings.traders, *settings.sessions]
         for each in configured:
@@ -127,13 +125,11 @@ class Roster:
 
     def _new_channel(self, session: SessionSettings) -> Channel:
         version = session.begin_string
-        if version not in self._dictionaries:
-            self._dictionaries[version] = Dictionary(dialect(version).draft().root)
         return Channel(
             session.comp_id,
             self._settings.comp_id,
             dialect(version, session.role == "drop_copy", session.extensions),
-            Validator(self._dictionaries[version], session.strict),
+            Validator(dictionary(version), session.strict),
             Access(*credentials(session), session.allow, session.certificate_name),
             session.reset_sequence,
             self._defer,
