@@ -79,7 +79,7 @@ async def serve(
         finally:
             for link in venue.switchboard.links():
                 link.abort()
-            http.should_exit = True
+            http.stopping.set()
             await http_task
 
 
@@ -91,6 +91,23 @@ class _HttpServer(uvicorn.Server):
         config.load()
         config.ssl = tls
         super().__init__(config)
+        self.stopping = asyncio.Event()
+
+    async def main_loop(self) -> None:
+        """Ends at once, where uvicorn would notice at its next tick."""
+        ticking = asyncio.create_task(super().main_loop())
+        try:
+            await self.stopping.wait()
+        finally:
+            ticking.cancel()
+
+    async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
+        """uvicorn pauses for its clients even if there are none."""
+        for server in self.servers:
+            server.close()
+        await asyncio.sleep(0)  # a client that was just accepted becomes a connection
+        if self.server_state.connections or self.server_state.tasks:
+            await super().shutdown(sockets)
 
     @contextlib.contextmanager
     def capture_signals(self) -> Iterator[None]:
