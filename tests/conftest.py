@@ -1,3 +1,5 @@
+import gc
+import sys
 from datetime import UTC, datetime
 
 import pytest
@@ -6,8 +8,14 @@ from hypothesis import settings
 from engine.timetable import to_us
 from tests.support.venues import ProcessVenue, ThreadVenue, write_config
 
+sys.dont_write_bytecode = False  # or each worker of each run compiles the tests and the source again
+
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=300)
 settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    gc.freeze()  # or each full collection walks every module and test
 
 
 @pytest.fixture

@@ -5,7 +5,7 @@ import socket
 import pytest
 
 from tests.support.outside import outside
-from tests.support.venues import parkett, write_config
+from tests.support.venues import executable, parkett, write_config
 
 
 @pytest.fixture
@@ -21,6 +21,14 @@ def run(spawn, tmp_path):
         return re.sub(r"[0-9a-f]{6}-\d+", "*", result.stdout if result.stdout else result.stderr).splitlines()
 
     return run
+
+
+def test_the_help_and_the_hints_know_the_commands_that_were_not_asked_for():
+    listed = set(re.findall(r"^\W+([a-z-]+)  ", executable("--help").stdout, re.MULTILINE))
+    assert listed >= {"serve", "init", "check", "dictionary", "hash-password", "replay", "client", "admin", "report"}
+    assert "'admin'" in parkett("admn").stderr
+    assert "'kill'" in executable("admin", "kil").stderr
+    assert re.fullmatch(r"parkett \d\S+\n", parkett("--version").stdout)
 
 
 def test_trading_by_hand(run):
@@ -178,7 +186,7 @@ def test_half_an_hour_of_nasdaq_flow(spawn, tmp_path):
     flow = outside("PARKETT_EXTERNAL", "lobster", "AAPL_2012-06-21_0930-1000_message.csv")
     config = outside("PARKETT_CASES", "venue.toml")
     venue = spawn("--config", config, "--data-dir", tmp_path / "data", "--fix-port", 0, "--http-port", 0)
-    result = parkett("replay", "--format", "lobster", flow, "--config", config, "--port", venue.fix_port, "--json")
+    result = executable("replay", "--format", "lobster", flow, "--config", config, "--port", venue.fix_port, "--json")
     assert result.returncode == 0, result.stderr
     totals = json.loads(result.stdout)
     expected = {

@@ -15,7 +15,7 @@ from gateway.settings.rulebook import MarketSettings
 from tests.scenarios.reader import parse
 from tests.scenarios.runner import play
 from tests.support import manual
-from tests.support.venues import parkett, write_config
+from tests.support.venues import executable, write_config
 
 ROOT = Path(__file__).parents[2]
 
@@ -33,7 +33,7 @@ def test_the_readme_leads_to_a_first_fill(demo):
     steps = re.findall(r"^\$ parkett (.*)\n((?:[^$].*\n)*)", blocks("README.md", "console")[0], re.MULTILINE)
     assert "filled" in steps[-1][1]
     for command, shown in steps:
-        assert parkett(*shlex.split(command), PARKETT_FIX_PORT=str(demo.fix_port)).stdout == shown
+        assert executable(*shlex.split(command), PARKETT_FIX_PORT=str(demo.fix_port)).stdout == shown
 
 
 def test_the_python_examples_print_what_their_comments_say(demo, tmp_path):

@@ -5,7 +5,7 @@ import pytest
 
 from gateway.fix.dictionary import Dictionary
 from gateway.passwords import PasswordHash
-from tests.support.venues import parkett, write_config
+from tests.support.venues import executable, parkett, write_config
 
 
 def test_init_writes_fresh_private_secrets_and_never_overwrites(tmp_path):
@@ -17,10 +17,10 @@ def test_init_writes_fresh_private_secrets_and_never_overwrites(tmp_path):
     assert len(set(secrets)) == 10
     modes = {path.name: stat.S_IMODE(path.stat().st_mode) & 0o077 for path in (tmp_path / "one").iterdir()}
     assert (modes["venue.toml"], modes["quickfix.cfg"], len(modes)) == (0, 0, 3)
-    again = parkett("init", tmp_path / "one")
+    again = executable("init", tmp_path / "one")
     assert (again.returncode, secrets[0] in (tmp_path / "one/venue.toml").read_text()) == (1, True)
     assert again.stderr.endswith("exists already; nothing was written\n")
-    checked = parkett("check", tmp_path / "one/venue.toml")
+    checked = executable("check", tmp_path / "one/venue.toml")
     assert (checked.stdout.partition(" is ")[2], checked.stderr) == (
         "valid: markets 2, instruments 2, members 2, sessions 4\n",
         "",

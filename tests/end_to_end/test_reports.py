@@ -1,7 +1,7 @@
 import csv
 import io
 
-from tests.support.venues import parkett, write_config
+from tests.support.venues import executable, parkett, write_config
 from tests.support.wire import BUY, SELL
 
 
@@ -16,6 +16,6 @@ def test_the_audit_trail_is_the_same_while_running_and_after_a_crash(spawn, tmp_
     command = ("report", "audit", "--config", config, "--member", "RED", "--format", "csv")
     running = parkett(*command).stdout
     venue.stop()
-    assert parkett(*command).stdout == running
+    assert executable(*command).stdout == running
     entry, fill = csv.DictReader(io.StringIO(running.lstrip("\ufeff")))
     assert (entry["cl_ord_id"], entry["client"], fill["trade_id"]) == ("'=1+1", "529900T8BM49AURSDO55", "TISZA-1")

@@ -6,7 +6,7 @@ import subprocess
 
 import pytest
 
-from tests.support.venues import parkett, write_config
+from tests.support.venues import executable, parkett, write_config
 from tests.support.wire import BUY, SELL, table
 
 
@@ -36,7 +36,7 @@ def test_one_ready_line_and_an_orderly_stop(spawn, tmp_path, stop):
 def test_a_bad_or_missing_configuration(tmp_path):
     config = write_config(tmp_path, ("[clock]", "[clok]"))
     assert "unknown key 'clok'; the nearest is 'clock'" in one_line(parkett("serve", "--config", config))
-    assert "No such file" in one_line(parkett("serve", "--config", tmp_path / "none.toml"))
+    assert "No such file" in one_line(executable("serve", "--config", tmp_path / "none.toml"))
 
 
 @pytest.mark.parametrize("name", ["FIX", "HTTP"])

@@ -18,6 +18,7 @@ import uvloop
 from gateway import server
 from gateway.fix.session import Now
 from gateway.settings.loader import load_settings
+from tests.support import forked
 from tests.support.wire import Wire
 
 CONFIG = (Path(__file__).parent / "venue.toml").read_text()
@@ -43,6 +44,14 @@ def environment(**variables):
 
 
 def parkett(*arguments, cwd=None, stdin="", **variables):
+    """Forked from a process that has done the imports, unless a variable may be for the interpreter itself."""
+    if all(name.startswith("PARKETT_") for name in variables):
+        return forked.run([PARKETT, *map(str, arguments)], stdin, cwd, environment(), variables, 110)
+    return executable(*arguments, cwd=cwd, stdin=stdin, **variables)
+
+
+def executable(*arguments, cwd=None, stdin="", **variables):
+    """The installed command, from a cold start."""
     command = [PARKETT, *map(str, arguments)]
     return subprocess.run(
         command, input=stdin, capture_output=True, text=True, timeout=110, cwd=cwd, env=environment(**variables)

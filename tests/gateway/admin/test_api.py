@@ -1,5 +1,6 @@
 import pytest
 
+from tests.support.venues import ThreadVenue, write_config
 from tests.support.wire import BUY, SELL
 
 
@@ -90,3 +91,13 @@ def test_a_body_may_be_missing_or_sent_as_curl_sends_it(venue):
     assert venue.http("POST", "/api/instruments/TISZA/halt")[1]["phase"] == "halted"
     headers = {"Authorization": "Bearer test-token", "Content-Type": "application/x-www-form-urlencoded"}
     assert venue.http("POST", "/api/clock", {"advance_seconds": 0.25}, headers)[1]["now"].endswith(":00.250000+00:00")
+
+
+def test_two_venues_in_one_process_each_answer_for_themselves(venue, tmp_path):
+    (tmp_path / "other").mkdir()
+    other = ThreadVenue(write_config(tmp_path / "other"), venue.real_time_us)
+    try:
+        venue.post("instruments/TISZA/halt")
+        assert [each.instrument()["phase"] for each in (venue, other)] == ["halted", "continuous"]
+    finally:
+        other.stop()
