@@ -78,7 +78,7 @@ async def serve(
         finally:
             for link in venue.switchboard.links():
                 link.abort()
-            http.should_exit = True
+            http.stopping.set()
             await http_task
 
 

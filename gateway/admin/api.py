@@ -4,17 +4,17 @@ import asyncio
 from hmac import compare_digest
 from importlib.metadata import version
 
-from fastapi import APIRouter, Depends, FastAPI, Request
+from fastapi import FastAPI, Request
 from fastapi.exceptions import RequestValidationError
 from fastapi.responses import JSONResponse
-from fastapi.security import HTTPBearer
 from starlette.datastructures import Headers, MutableHeaders
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from gateway.admin.desks import Desks
 from gateway.admin.operator import OperatorError
-from gateway.admin.routes import add_routes
+from gateway.admin.routes import routes_for
 from gateway.settings.venue import HttpSettings
 from gateway.tables import TableError
 from gateway.tables.grid import MAX_BYTES
@@ -31,10 +31,8 @@ def create_app(venue: Venue, settings: HttpSettings) -> FastAPI:
     app = FastAPI(title="Parkett", version=version("parkett"), docs_url=None, redoc_url=None)
     app.add_middleware(_Gate, token=settings.operator_token.get_secret_value(), timeout_s=settings.timeout_s)
     app.state.upload_memory_mb = settings.upload_memory_mb
-    # _Gate checks the token; the dependency only describes it in the OpenAPI document.
-    api = APIRouter(prefix="/api", dependencies=[Depends(HTTPBearer(auto_error=False))])
-    add_routes(api, venue)
-    app.include_router(api)
+    app.state.desks = Desks(venue)
+    app.router.routes += routes_for(venue)  # include_router would build each of them again
     for kind in (OperatorError, TableError, StoppingError, RequestValidationError, HTTPException, ClientDisconnect):
         app.add_exception_handler(kind, _explain)
 

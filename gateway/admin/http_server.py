@@ -40,16 +40,28 @@ class HttpServer(uvicorn.Server):
         self._timeout_s = settings.timeout_s
         self._accepting: list[asyncio.Task[None]] = []
         self._guards: set[_Guard] = set()
+        self.stopping = asyncio.Event()
 
     async def startup(self, sockets: list[socket.socket] | None = None) -> None:
         await super().startup([])
         self._accepting = [asyncio.create_task(self._acceptor.run(each)) for each in sockets or ()]
 
+    async def main_loop(self) -> None:
+        """Ends at once, where uvicorn would notice at its next tick."""
+        ticking = asyncio.create_task(super().main_loop())
+        try:
+            await self.stopping.wait()
+        finally:
+            ticking.cancel()
+
     async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
         for task in self._accepting:
             task.cancel()
         await asyncio.wait(self._accepting)
-        await super().shutdown(sockets)
+        if self.server_state.connections or self.server_state.tasks:  # uvicorn would pause even with none
+            await super().shutdown(sockets)
+        for each in sockets or ():
+            each.close()
         for guard in list(self._guards):
             guard.abort()
 
