@@ -13,6 +13,7 @@ from gateway.textfile import read_text
 
 _COLUMNS = ("time", "type", "order id", "size", "price", "direction")
 _SUBMISSION, _REDUCTION, _DELETION, _EXECUTION = 1, 2, 3, 4  # 5 to 7 are hidden trades, crosses and halts
+_MAX_DIGITS = 20  # of a 64-bit number
 
 
 def read_lobster(path: Path) -> list[Instruction]:
@@ -64,6 +65,8 @@ def _rows(path: Path) -> list[tuple[int, list[int]]]:
 
 
 def _whole(column: str, cell: str) -> int:
+    if len(cell) > _MAX_DIGITS:
+        raise ValueError(f"the {column} {cell[:30]!r} is longer than {_MAX_DIGITS} digits")
     try:
         return int(cell)
     except ValueError:

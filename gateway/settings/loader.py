@@ -2,6 +2,7 @@
 
 import os
 import tomllib
+from collections.abc import Iterable
 from copy import deepcopy
 from decimal import Decimal
 from functools import lru_cache
@@ -27,6 +28,8 @@ from gateway.textfile import read_text
 Document = dict[str, Any]
 
 _PATH_KEYS = ("data_dir", "file", "tls_certificate", "tls_key", "tls_client_ca")
+_MAX_DIGITS = 100
+_MAX_DEPTH = 20
 
 
 class _Layered(Settings):
@@ -75,15 +78,38 @@ def load_settings(
         raise ParkettError(_describe(source, error)) from None
     except SettingsError as error:
         raise ParkettError(f"a PARKETT_* variable cannot be read: {error}") from None
+    except RecursionError:  # as from a time zone's name, whose every part is looked up as a package
+        raise ParkettError(f"{source}: a value in it, or in a PARKETT_* variable, is nested too deeply") from None
 
 
 def read_toml(path: Path) -> Document:
     try:
-        return deepcopy(_parse(read_text(path)))
+        document = _parse(read_text(path))
     except tomllib.TOMLDecodeError as error:
         raise ParkettError(f"{path}: not valid TOML: {error}") from None
     except (ValueError, ArithmeticError, RecursionError):
         raise ParkettError(f"{path}: a number in it is too large, or a value is nested too deeply") from None
+    _check_bounds(path, document, ())
+    return deepcopy(document)
+
+
+def _check_bounds(path: Path, value: Any, place: tuple[str | int, ...]) -> None:
+    """Before validation, which would spend for ever on making 1e999999999999 a whole number."""
+    if len(place) > _MAX_DEPTH:
+        raise ParkettError(f"{path}: {_key(place)}: it is nested too deeply")
+    is_long_decimal = isinstance(value, Decimal) and abs(value.adjusted()) >= _MAX_DIGITS
+    if is_long_decimal or (isinstance(value, int) and abs(value) >= 10**_MAX_DIGITS):
+        raise ParkettError(f"{path}: {_key(place)}: the number has more than {_MAX_DIGITS} digits")
+    for key, each in _children(value):
+        _check_bounds(path, each, (*place, key))
+
+
+def _children(value: Any) -> Iterable[tuple[Any, Any]]:
+    return value.items() if isinstance(value, dict) else enumerate(value) if isinstance(value, list) else ()
+
+
+def _key(place: Iterable[str | int]) -> str:
+    return "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in place).lstrip(".")
 
 
 @lru_cache(maxsize=16)
@@ -94,7 +120,7 @@ def _parse(text: str) -> Document:
 
 def _anchor_paths(value: Any, home: Path) -> None:
     """Make each path in the document relative to its file."""
-    for key, each in value.items() if isinstance(value, dict) else enumerate(value) if isinstance(value, list) else ():
+    for key, each in _children(value):
         if key in _PATH_KEYS and isinstance(each, str):
             if "\0" in each and key == "data_dir":
                 continue  # validation names what is wrong with it
@@ -147,7 +173,7 @@ def _overridden(base: Document, changes: Document) -> Document:
 def _describe(source: Path, error: ValidationError) -> str:
     first = error.errors()[0]
     place = [part for part in first["loc"] if part != "[key]"]
-    key = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in place).lstrip(".")
+    key = _key(place)
     problem = "is required" if first["type"] == "missing" else first["msg"].removeprefix("Value error, ")
     value = first["input"]
     is_secret = key.endswith(("password", "password_hash", "token"))
