@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/pip --quiet --disable-pip-version-check
 
-.PHONY: run test lint format wheel test-wheel bench bench-engine docs clean
+.PHONY: run test lint format wheel test-wheel crash fuzz bench bench-engine docs clean
 
 run: .venv/installed  ## Start the demo venue; ARGS passes flags to `parkett serve`
 	@$(BIN)/parkett serve $(ARGS)
@@ -26,6 +26,12 @@ wheel: .venv/installed  ## The mypyc-compiled wheel, in dist/
 
 test-wheel: wheel  ## The tests again, on the wheel installed outside the checkout
 	PYTHON=$(PYTHON) bash .ci/test-wheel dist/*.whl
+
+crash: .venv/dev-installed  ## 200 rounds of kill -9 under load; ARGS takes --rounds and --seed
+	$(BIN)/python -m tests.crashes $(ARGS)
+
+fuzz: .venv/dev-installed  ## Ten minutes on each target; ARGS takes --seconds, --target, --seed and --replay
+	$(BIN)/python -m tests.fuzz $(ARGS)
 
 bench: .venv/dev-installed  ## The wheel against QuickFIX C++; ARGS picks rows, repeats and scale
 	$(BIN)/python -m tests.benchmarks --check
