@@ -1,6 +1,6 @@
 """Rounds of `kill -9` under load, on one data directory and one set of FIX sessions.
 
-The seed fixes the requests and the point of each kill. What the venue is doing just then is up to the scheduler.
+The seed draws the requests and the point of each kill, but the scheduler has its say, so no run repeats exactly.
 """
 
 import socket
@@ -15,16 +15,17 @@ from tests.crashes.members import SYMBOL, Member
 from tests.crashes.victim import WAIT_S, Victim, wait_until
 from tests.support.venues import write_config
 
-_SNAPSHOT_BYTES = 50_000  # about 60 requests
+_SNAPSHOT_BYTES = 50_000  # the venue waits longer as its snapshots grow
 _START_UP_KILLS = 0.25
 _RECOVERY_KILLS = 0.2  # while both sides are resending
+_SNAPSHOT_KILLS = 0.5  # of the rounds in which one begins
 _MAX_IDLE_KILLS = 20  # in a row
 
 
 class Rounds:
     def __init__(self, folder, seed, most_requests=400):
         self.counts = Counter()
-        self._random = Random(seed)
+        self._random, self._flow = Random(seed), Random(f"requests {seed}")
         self._most_requests = most_requests
         # Both sides reset their numbers daily; that must not fall within the run.
         day_start = (datetime.now(UTC) - timedelta(hours=1)).strftime("%H:%M:%S")
@@ -92,18 +93,22 @@ class Rounds:
             self.counts["kills just after the clients logged on"] += 1
             time.sleep(self._random.uniform(0, 0.01))
         else:
-            window = self._random.randint(10, 100)
-            wait_until(lambda: not self._unanswered(), "the answers to the requests from before the kill")
-            for _ in range(self._random.randint(self._most_requests // 2, self._most_requests)):
-                wait_until(lambda: self._unanswered() < window, "answers")
-                self._send(1)
+            self._trade()
         self._send(self._random.randint(1, 30))
         time.sleep(self._random.uniform(0, 0.001))
-        self.counts["kills during a snapshot"] += self._venue.is_writing_a_snapshot()
         self._kill()
         # Counted once they have read all that the venue wrote.
         wait_until(lambda: not any(each.is_logged_on for each in self._members), "the clients to notice the kill")
         return self._unanswered()
+
+    def _trade(self):
+        window, aims_at_a_snapshot = self._random.randint(10, 100), self._random.random() < _SNAPSHOT_KILLS
+        wait_until(lambda: not self._unanswered(), "the answers to the requests from before the kill")
+        for _ in range(self._random.randint(self._most_requests // 2, self._most_requests)):
+            wait_until(lambda: self._unanswered() < window, "answers")
+            self._send(1)
+            if aims_at_a_snapshot and self._venue.is_writing_a_snapshot():
+                return
 
     def _unanswered(self):
         return sum(len(each.unanswered) for each in self._traders)
@@ -116,7 +121,7 @@ class Rounds:
 
     def _send(self, count):
         for _ in range(count):
-            self._random.choice(self._traders).send_random(self._random)
+            self._flow.choice(self._traders).send_random(self._flow)
 
     def _launch(self):
         self._venue = Victim(self._config, self._port, self._random.choice(("fsync", "fsync", "os")))
@@ -129,8 +134,10 @@ class Rounds:
         self._recovery_s = time.monotonic() - began
 
     def _kill(self):
+        self.counts["kills while a child wrote a snapshot"] += self._venue.is_writing_a_snapshot()
         self._venue.kill(with_children=self._random.random() < 0.5)
         self._venue.check_that_it_only_died_of_the_kill()
+        self.counts["snapshots stored"] += self._venue.snapshots_stored()
 
 
 def _resent(messages):

@@ -11,12 +11,12 @@ def test_kill_9_loses_and_repeats_nothing_and_the_checker_would_notice(tmp_path)
     need_quickfix()
     from tests.crashes.rounds import Rounds
 
-    with closing(Rounds(tmp_path, seed=1, most_requests=100)) as rounds:
+    with closing(Rounds(tmp_path, seed=1, most_requests=80)) as rounds:
         rounds.begin()
         rounds.play(), rounds.play()
         evidence = rounds.finish()
     assert check(*evidence) == []
-    assert rounds.counts["reports"] > rounds.counts["requests"] > 100
+    assert rounds.counts["reports"] > rounds.counts["requests"] > 50
 
     for code, falsify in FALSEHOODS:
         traders, copy, book = deepcopy(evidence)

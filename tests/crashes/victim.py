@@ -43,7 +43,7 @@ class Victim:
 
     def wait_until_ready(self):
         line = self._process.stdout.readline() if self.is_ready(WAIT_S) else b""
-        assert line, f"the venue did not start: {self._last_words()}"
+        assert line, f"the venue did not start: {self._said()}"
         self._http_port = json.loads(line)["http_port"]
 
     def is_ready(self, wait_s=0):
@@ -71,15 +71,19 @@ class Victim:
         self._process.stdout.close()
 
     def check_that_it_only_died_of_the_kill(self):
-        words = self._last_words()
-        assert self._process.returncode == -signal.SIGKILL and "Traceback" not in words, f"the venue failed: {words}"
+        said = self._said()
+        is_sound = not any(each in said for each in ("Traceback", "snapshot_damaged", "commits_lost"))
+        assert is_sound and self._process.returncode == -signal.SIGKILL, f"the venue failed: {said}"
+
+    def snapshots_stored(self):
+        return self._said().count('"event": "snapshot"')
 
     def _has_data_open(self):
         with suppress(OSError):  # a file was closed meanwhile
             return any(each.readlink().is_relative_to(self._data) for each in (self._proc / "fd").iterdir())
         return False
 
-    def _last_words(self):
+    def _said(self):
         with self._log.open() as log:
             log.seek(self._log_from)
-            return log.read()[-3000:]
+            return log.read()
