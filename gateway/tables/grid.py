@@ -12,7 +12,7 @@ from gateway.tables.errors import TableError
 MAX_BYTES = 10 * 2**20
 MAX_ROWS = 200_000
 MAX_COLUMNS = 256
-_LAST_ROW = 1_048_576  # Excel's; it bounds the empty rows
+LAST_ROW = 1_048_576  # Excel's; it bounds the empty rows
 _INVISIBLE = re.compile("[\u00ad\u200b-\u200f\u202a-\u202e\u2060\ufeff]")
 _ERROR = re.compile(
     r"#(N/A|DIV/0!|(NULL|NUM|REF|VALUE|SPILL|CALC|ÉRTÉK|HIV|SZÁM|NULLA|ZÉRÓOSZTÓ|KITÖLTÉS)!|(NAME|NÉV)\?|HIÁNYZIK|##+)",
@@ -59,7 +59,7 @@ def text_cell(text: str) -> Cell | None:
 
 def filled(lines: Iterable[Line], name: str) -> Iterator[Line]:
     for line in lines:
-        if line.number > _LAST_ROW:
+        if line.number > LAST_ROW:
             raise TableError(f"{name}: more rows than a sheet can hold; delete the empty ones")
         if len(line.cells) > MAX_COLUMNS:
             raise TableError(f"{name}: row {line.number} has more than {MAX_COLUMNS} cells; put each record on a row")

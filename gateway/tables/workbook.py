@@ -10,7 +10,7 @@ from itertools import islice, repeat
 from typing import Any
 
 from gateway.tables.errors import TableError, shown
-from gateway.tables.grid import Broken, Cell, Line, Number, filled, text_cell
+from gateway.tables.grid import LAST_ROW, Broken, Cell, Line, Number, filled, text_cell
 from gateway.tables.header import SEARCHED, Table, find_table, likeness
 from gateway.tables.layouts import Layout
 
@@ -78,6 +78,8 @@ def _lines(sheet: Any, name: str, formulas: Any = None) -> Iterator[Line]:
     count = 0
     twins = repeat(()) if formulas is None else _rows(formulas)
     for number, (row, twin) in enumerate(zip(_rows(sheet), twins, strict=False), 1):
+        if not row and number <= LAST_ROW:  # one far-off row brings a million empty ones
+            continue
         if (count := count + len(row)) > _MAX_CELLS:
             raise TableError(f"{name}: the sheet has too many cells; copy the table to a new workbook")
         cells = {at: cell for at, raw in enumerate(row) if raw.value is not None and (cell := _cell(raw)) is not None}

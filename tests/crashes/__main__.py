@@ -26,10 +26,12 @@ def main():
     print(f"seed {options.seed}; after a failure, the journal and the logs stay in {folder}", flush=True)
     with closing(Rounds(folder, options.seed)) as rounds:
         rounds.begin()
-        for number in range(1, options.rounds + 1):
-            print(f"round {number}: {rounds.play()} requests in flight at the kill", flush=True)
-        evidence = rounds.finish()
-    faults = check(*evidence)
+        try:
+            for number in range(1, options.rounds + 1):
+                print(f"round {number}: {rounds.play()} requests in flight at the kill", flush=True)
+            faults = check(*rounds.finish())
+        except AssertionError as stall:
+            faults = [f"stalled: {stall}", *rounds.faults_so_far()]
     for name, count in sorted(rounds.counts.items()):
         print(f"{count:>9,} {name}")
     if faults:

@@ -46,6 +46,11 @@ def check(traders, copy, book):
     return faults + list(_priority_holds(copies))
 
 
+def check_so_far(evidence):
+    """The rules that hold at any moment. They tell why a run has stalled."""
+    return [*_no_rejects(evidence), *_repeats_are_marked_and_equal(evidence)]
+
+
 def _executions(messages):
     return [raw for raw in messages if "\x0135=8\x01" in raw]
 

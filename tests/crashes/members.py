@@ -1,5 +1,6 @@
 """QuickFIX initiators that are left to reconnect and recover by themselves, and the requests that they send."""
 
+import math
 import queue
 from collections import deque
 
@@ -16,7 +17,7 @@ class Member(Initiator):
         self.requests = []
         self.unanswered = {}  # the type of each request, by ClOrdID
         self._recent = deque(maxlen=150)  # orders that a cancel or an amendment may name, live or not
-        self._resent_from = 0
+        self._resent_from = math.inf  # the position in the log
 
     @property
     def is_logged_on(self):

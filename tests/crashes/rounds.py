@@ -10,7 +10,7 @@ from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, datetime, timedelta
 from random import Random
 
-from tests.crashes.checker import fields
+from tests.crashes.checker import check_so_far, fields
 from tests.crashes.members import SYMBOL, Member
 from tests.crashes.victim import WAIT_S, Victim, wait_until
 from tests.support.venues import write_config
@@ -78,6 +78,9 @@ class Rounds:
             self.counts["reports resent"] += _resent(evidence.arrived)
         self.counts["trades"] = sum("\x01150=F\x01" in raw for raw in copy.delivered) // 2
         return traders, copy, self._venue.get(f"instruments/{SYMBOL}")
+
+    def faults_so_far(self):
+        return [f"{fault} ({each.comp_id})" for each in self._members for fault in check_so_far(each.evidence())]
 
     def close(self):
         if self._venue is not None:

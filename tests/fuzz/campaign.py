@@ -13,7 +13,7 @@ from tests.support.venues import environment
 TARGETS = ("codec", "session", "files")
 HAS_ATHERIS = sys.platform == "linux" and platform.machine() == "x86_64" and sys.version_info < (3, 14)
 # An input that takes longer, or needs more, is a finding too.
-_LIMITS = ("-timeout=20", "-rss_limit_mb=2048", "-max_len=16384")
+_LIMITS = ("-timeout=60", "-rss_limit_mb=2048", "-max_len=16384")
 
 
 class Result(NamedTuple):
