@@ -52,6 +52,14 @@ def run(data, new_session=Session):
             client.take(step[0], ord(step[1]), step[2:])
 
 
+def with_backlog(session, message, now):
+    """What a message causes, with those that waited for it, as the switchboard takes them."""
+    outputs = session.receive(message, now)
+    while session.has_backlog():
+        outputs += session.resume(now)
+    return outputs
+
+
 class _Client:
     def __init__(self, version, strict, new_session):
         self._version, self._new_session = version, new_session
@@ -78,7 +86,7 @@ class _Client:
             self._connect(message)
         elif is_open:
             self._note(message)
-            self._check(self._session.receive(message, self._now), message)
+            self._check(with_backlog(self._session, message, self._now), message)
 
     def _connect(self, logon):
         if logon.type == "A" and not logon_problem(logon, self._validator):

@@ -41,7 +41,7 @@ class FaultySession:
         return getattr(self._session, name)
 
     def receive(self, message, now):
-        outputs = self._session.receive(message, now)
+        outputs = session.with_backlog(self._session, message, now)
         handed_on = [each for each in outputs if isinstance(each, Message)]
         return self._fault(message, handed_on) + [each for each in outputs if each not in handed_on]
 
