@@ -12,15 +12,17 @@ from setuptools import Extension, find_packages, setup
 HOT_MODULES = {
     "engine": (
         "activation after_auction amendments auction book cancels checks continuous corridors day desk expiry "
-        "instrument limits prices registry restoring state stops valuation"
+        "instrument limits orders phases prices registry restoring state stops valuation"
     ),
-    "gateway/fix": "codec session timestamps validation",
+    "gateway/fix": "codec session shape timestamps validation",
     "gateway/data": "statistics view",
+    "gateway/journal": "kinds",
     "gateway/reports": "days otr ratios",
-    "gateway/controls": "kill limits throttle",
-    "gateway/orders": "audit details directory quotes reports requests ticket tickets values versions",
+    "gateway/controls": "allowance kill limits throttle",
+    "gateway/orders": "audit codes details directory quotes reports requests ticket tickets values versions",
     "gateway/venue": (
-        "batch channel feeds gate history markets publisher quoting router switchboard trading_session watch"
+        "batch bell channel feeds gate history link markets pipeline publisher quoting router switchboard "
+        "trading_session watch"
     ),
 }
 

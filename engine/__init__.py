@@ -27,7 +27,6 @@ from engine.events import (
     Busted,
     Cancelled,
     CancelPending,
-    CancelReason,
     DayEnded,
     DayStarted,
     Deactivated,
@@ -43,10 +42,11 @@ from engine.events import (
     Warned,
 )
 from engine.instrument import Instrument
-from engine.orders import Capacity, OrderType, Restriction, SelfMatch, Side, Terms, TraderLimits, TrailUnit, Validity
+from engine.orders import CancelReason, Capacity, OrderType, Restriction, SelfMatch, Side, TrailUnit, Validity
 from engine.phases import Phase
 from engine.prices import TickTable, format_price, parse_price
 from engine.rulebook import Limit, Listing, Parameters, PriceLimits, Rulebook
+from engine.terms import Terms, TraderLimits
 from engine.timetable import Timetable
 
 __all__ = [

@@ -1,8 +1,8 @@
 """Which orders are in the book in a phase, and which wait outside it (TR 9.2, 10.4; XB 9.2, 11.1.2)."""
 
 from engine.book import Order
-from engine.events import Activated, CancelReason, Deactivated
-from engine.orders import HIDDEN_STOPS
+from engine.events import Activated, Deactivated
+from engine.orders import HIDDEN_STOPS, CancelReason
 from engine.phases import ACTIVE_IN, RULES, Matching, Phase
 from engine.registry import oldest_first
 from engine.state import State

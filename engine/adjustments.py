@@ -6,7 +6,8 @@ from typing import Final
 from msgspec.structs import asdict, replace
 
 from engine.commands import Lift
-from engine.events import Adjusted, CancelReason, Lifted, Refused
+from engine.events import Adjusted, Lifted, Refused
+from engine.orders import CancelReason
 from engine.phases import STOPPED, Phase
 from engine.prices import MAX_PRICE, TickTable, format_price
 from engine.rulebook import MAX_QUANTITY, Limit, Parameters

@@ -5,10 +5,11 @@ from msgspec.structs import replace
 from engine.book import Order
 from engine.events import Refused
 from engine.expiry import last_day
-from engine.orders import STOPS, OrderType, Terms
+from engine.orders import STOPS, OrderType
 from engine.phases import ACTIVE_IN
 from engine.state import State
 from engine.stops import trailed_price, triggered_terms
+from engine.terms import Terms
 
 
 def complete(state: State, order: Order, terms: Terms, keep: tuple[str, ...]) -> Terms:

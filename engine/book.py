@@ -7,7 +7,8 @@ from datetime import date
 
 from sortedcontainers import SortedList
 
-from engine.orders import Side, Terms
+from engine.orders import Side
+from engine.terms import Terms
 
 
 class Order:

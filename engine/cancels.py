@@ -3,7 +3,8 @@
 from engine.book import Order
 from engine.commands import MassCancel
 from engine.desk import unknown_order
-from engine.events import CancelPending, CancelReason, Refused
+from engine.events import CancelPending, Refused
+from engine.orders import CancelReason
 from engine.phases import Cancels
 from engine.state import State
 
@@ -14,7 +15,7 @@ def cancel(state: State, order_id: int) -> None:
         state.record(unknown_order(order_id))
     elif _are_refused(state):
         state.record(_no_cancels(state))
-    elif order_id in state.pending_cancels:
+    elif state.pending_cancels and order_id in state.pending_cancels:
         state.record(Refused("cancel_pending", f"order {order_id} is cancelled when the freeze ends"))
     else:
         _withdraw(state, order, CancelReason.REQUEST)

@@ -5,10 +5,11 @@ from typing import Final
 
 from engine.book import Order
 from engine.events import Refused
-from engine.orders import IMMEDIATE, PRICED, STOPS, OrderType, Restriction, Side, Terms, Validity
+from engine.orders import IMMEDIATE, PRICED, STOPS, OrderType, Restriction, Side, Validity
 from engine.phases import Entry, Matching
 from engine.prices import MAX_PRICE, format_price
 from engine.state import State
+from engine.terms import Terms
 
 _CAN_BE_IMMEDIATE: Final = frozenset({OrderType.LIMIT, OrderType.MARKET, OrderType.MARKET_TO_LIMIT})
 
@@ -68,18 +69,18 @@ def _not_traded(state: State, code: str, what: str) -> Refused:
 
 
 def _kind(state: State, terms: Terms) -> Refused | None:
-    rulebook, kind = state.rulebook, terms.type
+    rulebook, kind, validity = state.rulebook, terms.type, terms.validity
     if kind not in rulebook.order_types:
         return _not_traded(state, "order_type", kind)
-    if terms.validity not in rulebook.validities:
-        return _not_traded(state, "validity", terms.validity)
-    if terms.validity in IMMEDIATE:
+    if validity not in rulebook.validities:
+        return _not_traded(state, "validity", validity)
+    if validity in IMMEDIATE:
         # A stop is itself an execution condition (TR 9.1), and an iceberg has none (TR 8.6).
-        return None if kind in _CAN_BE_IMMEDIATE else Refused("validity", f"{kind} orders cannot be {terms.validity}")
+        return None if kind in _CAN_BE_IMMEDIATE else Refused("validity", f"{kind} orders cannot be {validity}")
     if kind is OrderType.MARKET_TO_LIMIT or (kind is OrderType.MARKET and rulebook.market_orders == "immediate"):
-        return Refused("validity", f"{kind} orders are ioc or fok, not {terms.validity}")  # TR 8.3, 8.13
-    if not terms.persistent and terms.validity is not Validity.DAY:  # TR 11.2.4
-        return Refused("persistence", f"a non-persistent order is a day order, not {terms.validity}")
+        return Refused("validity", f"{kind} orders are ioc or fok, not {validity}")  # TR 8.3, 8.13
+    if validity is not Validity.DAY and not terms.persistent:  # TR 11.2.4
+        return Refused("persistence", f"a non-persistent order is a day order, not {validity}")
     return None
 
 

@@ -5,10 +5,11 @@ from enum import StrEnum
 
 from msgspec import Struct
 
-from engine.events import CancelReason, Traded
-from engine.orders import Capacity, SelfMatch, Side, Terms, TraderLimits
+from engine.events import Traded
+from engine.orders import CancelReason, Capacity, SelfMatch, Side
 from engine.phases import Phase
 from engine.rulebook import Limit, Parameters
+from engine.terms import Terms, TraderLimits
 
 
 class Command(Struct, frozen=True, gc=False):

@@ -1,8 +1,7 @@
 """Continuous matching (XB 13.6, TR 13.9), with each price tested against the corridors before it trades (XB 16.10)."""
 
 from engine.book import Level, Order
-from engine.events import CancelReason
-from engine.orders import OrderType, SelfMatch
+from engine.orders import CancelReason, OrderType, SelfMatch
 from engine.state import State
 
 

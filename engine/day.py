@@ -9,7 +9,8 @@ from typing import Final
 
 from engine import activation, after_auction, auction, expiry
 from engine.commands import Action
-from engine.events import CancelReason, PhaseChanged, Refused
+from engine.events import PhaseChanged, Refused
+from engine.orders import CancelReason
 from engine.phases import AUCTIONS, REJOINING, STOPPED, Cause, Matching, Phase
 from engine.state import State
 from engine.timetable import SECOND_US, Period

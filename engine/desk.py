@@ -8,13 +8,14 @@ from engine import activation, after_auction, amendments, checks, continuous, li
 from engine.book import Order
 from engine.commands import Amend, Enter, Quote
 from engine.day import TradingDay
-from engine.events import Accepted, Amended, CancelReason, Quoted, Refused, Triggered, Warned
-from engine.orders import IMMEDIATE, OrderType, Side, Terms, TraderLimits, Validity
+from engine.events import Accepted, Amended, Quoted, Refused, Triggered, Warned
+from engine.orders import IMMEDIATE, CancelReason, OrderType, Side, Validity
 from engine.phases import Entry, Matching
 from engine.prices import format_price
 from engine.registry import trades_at_close
 from engine.state import State
 from engine.stops import trailed_price, triggered_terms
+from engine.terms import Terms, TraderLimits
 
 
 def unknown_order(order_id: int) -> Refused:
@@ -27,18 +28,19 @@ class Desk:
         self._day = day
 
     def enter(self, command: Enter, now_us: int) -> None:
-        state, terms = self._state, command.terms
+        state, terms, member = self._state, command.terms, command.member
+        order_id: int = command.order_id
         if terms.type is OrderType.TRAILING_STOP and not terms.stop_price:
             terms = replace(
                 terms, stop_price=trailed_price(terms, state.corridors.reference_price, state.listing.ticks)
             )
-        refusal = self._in_use(command.order_id) or self._refusal(command.member, terms, command.limits, None, now_us)
+        refusal = self._in_use(order_id) or self._refusal(member, terms, command.limits, None, now_us)
         if refusal is not None:
             state.record(refusal)
             return
-        self._warn(command.order_id, terms.price)
-        state.record(Accepted(command.order_id, command.member, terms))
-        self._execute(state.orders.by_id[command.order_id], now_us)
+        self._warn(order_id, terms.price)
+        state.record(Accepted(order_id, member, terms))
+        self._execute(state.orders.by_id[order_id], now_us)
 
     def amend(self, command: Amend, now_us: int) -> None:
         state = self._state

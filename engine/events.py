@@ -5,35 +5,14 @@ Events are journalled by tag and position: tags never change, and a new field go
 
 from datetime import date
 from decimal import Decimal
-from enum import StrEnum
 from typing import TypeAlias
 
 from msgspec import Struct
 
-from engine.orders import Side, Terms
+from engine.orders import CancelReason, Side
 from engine.phases import Phase
 from engine.rulebook import Limit, Parameters
-
-
-class CancelReason(StrEnum):
-    REQUEST = "request"
-    MASS_CANCEL = "mass_cancel"
-    IOC = "ioc"
-    FOK = "fok"
-    KILL = "kill"
-    DISCONNECT = "disconnect"
-    HALT = "halt"
-    SUSPENSION = "suspension"
-    RESTART = "restart"
-    OPERATOR = "operator"
-    DELISTING = "delisting"
-    SELF_MATCH = "self_match"
-    BOOK_OR_CANCEL = "book_or_cancel"
-    COLLAR = "collar"
-    TICK_SIZE = "tick_size"
-    LOT_SIZE = "lot_size"
-    ORDER_TYPE = "order_type"
-    NEW_QUOTE = "new_quote"
+from engine.terms import Terms
 
 
 class _Event(Struct, frozen=True, array_like=True, gc=False):

@@ -2,9 +2,10 @@
 
 from datetime import date, timedelta
 
-from engine.events import CancelReason, DayEnded, DayStarted, Expired
-from engine.orders import OrderType, Terms, Validity
+from engine.events import DayEnded, DayStarted, Expired
+from engine.orders import CancelReason, OrderType, Validity
 from engine.state import State
+from engine.terms import Terms
 
 
 def last_day(state: State, terms: Terms, entered_on: date, today: date) -> date:

@@ -4,10 +4,11 @@ from datetime import date
 
 from msgspec import Struct
 
-from engine.events import CancelReason, Lifted, Rescheduled
-from engine.orders import Terms
+from engine.events import Lifted, Rescheduled
+from engine.orders import CancelReason
 from engine.phases import Phase
 from engine.rulebook import Parameters
+from engine.terms import Terms
 
 
 class StopImage(Struct, array_like=True, gc=False):

@@ -24,8 +24,8 @@ from engine.commands import (
 )
 from engine.day import TradingDay
 from engine.desk import Desk
-from engine.events import Busted, CancelReason, Event, Lifted
-from engine.orders import Side
+from engine.events import Busted, Event, Lifted
+from engine.orders import CancelReason, Side
 from engine.phases import STOPPED, Matching, Phase
 from engine.registry import oldest_first
 from engine.rulebook import Listing, Rulebook

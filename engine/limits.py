@@ -4,10 +4,11 @@ from decimal import Decimal
 
 from engine.corridors import Corridor
 from engine.events import Refused
-from engine.orders import Side, Terms, TraderLimits
+from engine.orders import Side
 from engine.prices import format_price
 from engine.rulebook import Limit, PriceLimits
 from engine.state import State
+from engine.terms import Terms, TraderLimits
 
 
 def market_refusal(state: State, member: str, terms: Terms, now_us: int) -> Refused | None:

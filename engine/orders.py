@@ -1,11 +1,10 @@
-"""What a member asks for in an order (TR 7-9, XB 7-9)."""
+"""The kinds of order, their conditions, and why one is cancelled (TR 7-9, XB 7-9).
 
-from datetime import date
-from decimal import Decimal
+They are apart from the structs that hold them, so that they can be compiled, which makes each a constant.
+"""
+
 from enum import StrEnum
 from typing import Final
-
-from msgspec import Struct
 
 
 class Side(StrEnum):
@@ -61,41 +60,28 @@ class Capacity(StrEnum):
     MARKET_MAKER = "market_maker"
 
 
+class CancelReason(StrEnum):
+    REQUEST = "request"
+    MASS_CANCEL = "mass_cancel"
+    IOC = "ioc"
+    FOK = "fok"
+    KILL = "kill"
+    DISCONNECT = "disconnect"
+    HALT = "halt"
+    SUSPENSION = "suspension"
+    RESTART = "restart"
+    OPERATOR = "operator"
+    DELISTING = "delisting"
+    SELF_MATCH = "self_match"
+    BOOK_OR_CANCEL = "book_or_cancel"
+    COLLAR = "collar"
+    TICK_SIZE = "tick_size"
+    LOT_SIZE = "lot_size"
+    ORDER_TYPE = "order_type"
+    NEW_QUOTE = "new_quote"
+
+
 PRICED: Final = frozenset({OrderType.LIMIT, OrderType.STOP_LIMIT, OrderType.OCO, OrderType.ICEBERG})
 HIDDEN_STOPS: Final = frozenset({OrderType.STOP, OrderType.STOP_LIMIT, OrderType.TRAILING_STOP})
 STOPS: Final = HIDDEN_STOPS | {OrderType.OCO}
 IMMEDIATE: Final = frozenset({Validity.IOC, Validity.FOK})
-
-
-class Terms(Struct, frozen=True, array_like=True, omit_defaults=True, gc=False):
-    """An order's terms. `quantity` is the total, fills included. A number that its type has no use for is 0.
-
-    Journalled by position: a new field goes last and has a default.
-    """
-
-    side: Side
-    quantity: int
-    price: int = 0
-    type: OrderType = OrderType.LIMIT
-    validity: Validity = Validity.DAY
-    persistent: bool = True
-    capacity: Capacity = Capacity.PROPRIETARY
-    book_or_cancel: bool = False
-    self_match_id: str = ""
-    self_match: SelfMatch = SelfMatch.CANCEL_INCOMING
-    stop_price: int = 0  # a trailing stop may leave it to the engine
-    peak: int = 0
-    expire_date: date | None = None
-    restriction: Restriction | None = None
-    trade_at_close: bool = False
-    trail: int = 0  # in millionths of its unit
-    trail_unit: TrailUnit = TrailUnit.PRICE
-
-
-class TraderLimits(Struct, frozen=True, kw_only=True, gc=False):
-    """What a member has set for one of its traders (TR 5.1.4-6). None leaves the market's limit alone."""
-
-    max_order_quantity: int | None = None
-    max_order_value: Decimal | None = None
-    currency: str = "HUF"
-    price_reasonability: bool = False

@@ -5,7 +5,7 @@ refused. The manual's diagram is drawn from these rows.
 """
 
 from enum import StrEnum
-from typing import Final, NamedTuple
+from typing import Final
 
 from engine.orders import Restriction
 
@@ -72,12 +72,15 @@ class Cause(StrEnum):
 REJOINING: Final = frozenset({Cause.SCHEDULE, Cause.TAKEN_OVER, Cause.ENDED, Cause.RESUME, Cause.UNCROSS})
 
 
-class PhaseRules(NamedTuple):
-    entry: Entry
-    cancels: Cancels
-    matching: Matching
-    public_book: bool  # TR 15.3.5-6
-    leads: dict[Cause, Phase]
+class PhaseRules:
+    def __init__(
+        self, entry: Entry, cancels: Cancels, matching: Matching, public_book: bool, leads: dict[Cause, Phase]
+    ) -> None:
+        self.entry = entry
+        self.cancels = cancels
+        self.matching = matching
+        self.public_book = public_book  # TR 15.3.5-6
+        self.leads = leads
 
 
 ALWAYS: Final = {Cause.HALT: Phase.HALTED, Cause.SUSPEND: Phase.SUSPENDED, Cause.DAY_OVER: Phase.CLOSED}

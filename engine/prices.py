@@ -29,7 +29,10 @@ def format_price(price: int) -> str:
     fraction = price % SCALE
     if fraction == 0:
         return str(price // SCALE)
-    return f"{price // SCALE}.{str(SCALE + fraction)[1:].rstrip('0')}"
+    digits = SCALE + fraction  # its leading 1 keeps the zeros after the point
+    while digits % 10 == 0:
+        digits //= 10
+    return f"{price // SCALE}.{str(digits)[1:]}"
 
 
 class TickTable:

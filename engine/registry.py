@@ -6,8 +6,9 @@ from datetime import date
 from msgspec.structs import replace
 
 from engine.book import Book, Order
-from engine.orders import HIDDEN_STOPS, OrderType, Terms
+from engine.orders import HIDDEN_STOPS, OrderType
 from engine.stops import Stops
+from engine.terms import Terms
 
 
 def trades_at_close(terms: Terms, closing_price: int, buys: bool) -> bool:
@@ -150,7 +151,8 @@ class Registry:
     def _drop_terms(self, order: Order) -> None:
         if order.terms.stop_price:
             self.stops.discard(order)
-        self.phase_bound.pop(order.id, None)
+        if self.phase_bound:
+            self.phase_bound.pop(order.id, None)
 
     def _next_sequence(self) -> int:
         self.last_sequence += 1

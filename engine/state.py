@@ -16,7 +16,6 @@ from engine.events import (
     Busted,
     Cancelled,
     CancelPending,
-    CancelReason,
     DayEnded,
     DayStarted,
     Deactivated,
@@ -29,7 +28,7 @@ from engine.events import (
     Traded,
     Triggered,
 )
-from engine.orders import Side
+from engine.orders import CancelReason, Side
 from engine.phases import RULES, Matching, Phase
 from engine.prices import TickTable
 from engine.registry import Registry

@@ -10,9 +10,10 @@ from sortedcontainers import SortedList
 
 from engine.book import Order
 from engine.images import StopImage
-from engine.orders import OrderType, Side, Terms, TrailUnit, Validity
+from engine.orders import OrderType, Side, TrailUnit, Validity
 from engine.prices import MAX_PRICE, SCALE, TickTable
 from engine.rulebook import Rulebook
+from engine.terms import Terms
 
 _WHOLE_IN_BASIS_POINTS: Final = 10_000 * SCALE
 

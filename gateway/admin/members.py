@@ -5,7 +5,7 @@ from typing import Any
 
 import structlog
 
-from engine.events import CancelReason
+from engine.orders import CancelReason
 from gateway.admin.bodies import MarketRates, Reasoned, RequestRate, Suspension
 from gateway.admin.operator import OperatorError, check_member, record
 from gateway.admin.views import KillResult, KillView, MarketRatesView, MemberView, Removal, SuspensionView, UnmappedCode

@@ -5,7 +5,8 @@ Each action, here and at the other desks, runs in a turn of the venue, and retur
 
 import structlog
 
-from engine.events import Cancelled, CancelReason
+from engine.events import Cancelled
+from engine.orders import CancelReason
 from engine.timetable import SECOND_US, from_us
 from gateway.admin.bodies import Advance, Reasoned
 from gateway.admin.views import ClockView, OrderCancelled, OtrView

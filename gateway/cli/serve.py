@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from gateway.cli.options import Config
-from gateway.cli.startup import loading
+from gateway.cli.startup import loading, tune_for_trading
 from gateway.settings.loader import load_settings
 
 Port = Annotated[int | None, typer.Option(min=0, max=65_535, metavar="N", help="0 picks a free port.")]
@@ -36,6 +36,7 @@ def serve(
     def on_ready(running: server.Running) -> None:
         for number in (signal.SIGINT, signal.SIGTERM):
             asyncio.get_running_loop().add_signal_handler(number, running.venue.pipeline.stop)
+        tune_for_trading()
         compiled = not codec.__file__.endswith(".py")
         if not compiled:
             structlog.get_logger().info("not_compiled", reason="running from source, which is slower than the wheel")

@@ -1,6 +1,7 @@
 """What keeps a command quick to start."""
 
 import gc
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from copy import copy
@@ -18,6 +19,13 @@ def loading() -> Iterator[None]:
     finally:
         gc.freeze()
         gc.enable()
+
+
+def tune_for_trading() -> None:
+    # A turn's own objects are gone by its end, so they never start a collection, and the resting book is not walked.
+    gc.freeze()
+    gc.set_threshold(10_000, 10, 1_000_000)
+    sys.setswitchinterval(0.0002)  # or the journal's thread waits 5 ms to start a write, and again to report it
 
 
 def narrowed(group: Typer, name: str) -> Typer:

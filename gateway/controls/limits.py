@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from msgspec.structs import replace
 
-from engine.orders import TraderLimits
+from engine.terms import TraderLimits
 from gateway.journal.trades import Audit
 
 

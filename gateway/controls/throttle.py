@@ -19,20 +19,32 @@ class Throttle:
     def __init__(self, per_second: int, whose: str = "") -> None:
         self.per_second = per_second
         self.whose = whose
-        self._admitted_us: deque[int] = deque()
+        # Requests come a turn at a time, so they are counted by their time: the latest, and those before it.
+        self._latest_us = 0
+        self._latest = 0
+        self._earlier: deque[tuple[int, int]] = deque()
+        self._admitted = 0
 
     def is_full(self, steady_us: int) -> bool:
-        if not self.per_second:
-            return False
-        admitted = self._admitted_us
-        while admitted and steady_us - admitted[0] >= WINDOW_US:
-            admitted.popleft()
-        return len(admitted) >= self.per_second
+        if self.per_second and steady_us != self._latest_us:
+            self._move_to(steady_us)
+        return 0 < self.per_second <= self._admitted
 
     def count(self, steady_us: int) -> None:
         """Only a request that is admitted counts, so a client that keeps trying is not locked out."""
         if self.per_second:
-            self._admitted_us.append(steady_us)
+            if steady_us != self._latest_us:
+                self._move_to(steady_us)
+            self._latest += 1
+            self._admitted += 1
+
+    def _move_to(self, steady_us: int) -> None:
+        earlier = self._earlier
+        if self._latest:
+            earlier.append((self._latest_us, self._latest))
+        self._latest_us, self._latest = steady_us, 0
+        while earlier and steady_us - earlier[0][0] >= WINDOW_US:
+            self._admitted -= earlier.popleft()[1]
 
 
 class MarketThrottles:

@@ -9,6 +9,8 @@ the first CheckSum field at or beyond the declared length, as in QuickFIX, on wh
 from typing import Final
 from zlib import adler32
 
+from gateway.fix.shape import NOT_TABLED, TABLED_TAGS, Shape, Shapes, TagSet
+
 SOH: Final = "\x01"
 MAX_MESSAGE_BYTES: Final = 65_536
 MAX_DIGITS: Final = 18
@@ -22,25 +24,57 @@ _DATA_FIELDS: Final = {
     356: 357, 358: 359, 360: 361, 362: 363, 364: 365, 445: 446, 618: 619, 621: 622,
     1184: 1185, 1277: 1278, 1280: 1281, 1282: 1283, 1397: 1398, 1401: 1402, 1403: 1404, 1468: 1469,
 }  # fmt: skip
-_SECRETS: Final = frozenset({96, 554, 925, 1402, 1404})  # RawData, and the old and new password, plain or encrypted
-_TAGS: Final = {str(tag): tag for tag in range(1, 1200)}
+_SECRETS: Final = TagSet(96, 554, 925, 1402, 1404)  # RawData, and the old and new password, plain or encrypted
+_FIRST_LENGTH_TAG: Final = min(_DATA_FIELDS)
+_ADLER32: Final = adler32
+# Bytes
+_ZERO: Final = 48
+_NINE: Final = 57
+_EQUALS: Final = 61
 
 
 class Message:
-    """A parsed message. `fields` holds the first value of each tag; `tags` and `values` hold all, in order."""
+    """A parsed message. `tags` and `values` hold every field, in order."""
 
-    def __init__(self, raw: bytes, tags: list[int], values: list[str], fields: dict[int, str]) -> None:
+    def __init__(self, raw: bytes, shape: Shape, values: list[str]) -> None:
         self.raw = raw
-        self.tags = tags
+        self.shape = shape
         self.values = values
-        self.fields = fields
-        self.type = values[2]
+        self.type = shape.type
+        self.has_empty_value = False
         self.split_tag = 0  # a field that holds the separator, though it is not a data field
+        self._fields: dict[int, str] | None = None
+
+    @property
+    def tags(self) -> list[int]:
+        return self.shape.tags
+
+    @property
+    def fields(self) -> dict[int, str]:
+        """The first value of each tag. `get` and `has` are quicker."""
+        if self._fields is None:
+            self._fields = {tag: self.values[place - 1] for tag, place in self.shape.places.items()}
+        return self._fields
 
     def get(self, tag: int) -> str:
-        """The value, or an empty string: FIX has no empty values."""
-        value = self.fields.get(tag)
-        return "" if value is None else value
+        """The first value, or an empty string: FIX has no empty values."""
+        place = self.shape.table[tag] if tag < TABLED_TAGS else NOT_TABLED
+        if place == NOT_TABLED:
+            place = self.shape.place(tag)
+        return self.values[place - 1] if place else ""
+
+    def has(self, tag: int) -> bool:
+        return self.shape.place(tag) != 0
+
+    def has_any(self, tags: TagSet) -> bool:
+        return self.shape.has_any(tags)
+
+    def put(self, tag: int, value: str) -> None:
+        """`raw` stays as it arrived."""
+        if not self.has(tag):
+            self.shape = Shape(self.type, [*self.tags[:-1], tag, self.tags[-1]])
+            self.values.insert(-1, value)
+        self.values[self.shape.place(tag) - 1], self._fields = value, None
 
     def entries(self, first_tag: int) -> list[dict[int, str]]:
         """The entries of the group that starts each one with this tag. The last runs on to the end of the message."""
@@ -54,9 +88,9 @@ class Message:
 
     def masked(self) -> bytes:
         """The message as it may be stored or logged."""
-        if _SECRETS.isdisjoint(self.fields):
+        if not self.has_any(_SECRETS):
             return self.raw
-        pairs = [(tag, "***" if tag in _SECRETS else value) for tag, value in zip(self.tags, self.values, strict=True)]
+        pairs = [(tag, "***" if tag in _SECRETS.tags else self.values[index]) for index, tag in enumerate(self.tags)]
         body = "".join([f"{tag}={'3' if tag in (95, 1401, 1403) else value}\x01" for tag, value in pairs[2:-1]])
         return frame(self.values[0], body)
 
@@ -72,7 +106,9 @@ class Decoder:
 
     def __init__(self) -> None:
         self._buffer = b""
+        self._text = ""  # the same, since compiled code searches text faster than bytes
         self._position = 0
+        self._shapes = Shapes()
         self._seeking_trailer = False
         # The rest of a message is gathered apart, or each dripped byte would copy all those before it.
         self._missing = 0
@@ -85,33 +121,29 @@ class Decoder:
         if self._gathered:
             data, self._gathered = bytes(self._gathered) + data, bytearray()
         self._buffer = self._buffer[self._position :] + data
+        self._text = self._buffer.decode("latin-1")
         self._position = self._missing = 0
 
     def next(self) -> Message | Garbled | None:
         """None when more bytes are needed."""
-        buffer = self._buffer
+        buffer, text = self._buffer, self._text
         if self._seeking_trailer:
-            if not self._skip_to(b"\x0110="):
+            if not self._skip_to("\x0110="):
                 return None
             self._seeking_trailer = False
             self._position += 4
-        if not self._skip_to(b"8=FIX"):
+        if not self._skip_to("8=FIX"):
             return None
         start = self._position
         limit = start + _MAX_PREFIX_BYTES
-        first_end = buffer.find(b"\x01", start, limit)
-        second_end = buffer.find(b"\x01", first_end + 1, limit) if first_end >= 0 else -1
+        first_end = text.find(SOH, start, limit)
+        second_end = text.find(SOH, first_end + 1, limit) if first_end >= 0 else -1
         if second_end < 0 and len(buffer) < limit:
             return None
-        length_field = buffer[first_end + 1 : second_end] if second_end >= 0 else b""
-        if (
-            not length_field.startswith(b"9=")
-            or not length_field[2:].isdigit()
-            or b"=" in buffer[start + 2 : first_end]
-        ):
+        length = _body_length(buffer, first_end + 1, second_end)
+        if length < 0 or text.find("=", start + 2, first_end) >= 0:
             self._position = start + 1
             return Garbled("BodyLength(9) is not the second field, or not a number")
-        length = int(length_field[2:])
         if length > _MAX_READ_BYTES:
             self._position = second_end
             return Garbled(f"message_too_large: BodyLength {length} is above {MAX_MESSAGE_BYTES}", fatal=True)
@@ -121,58 +153,71 @@ class Decoder:
         if len(buffer) < end:
             self._missing = end - len(buffer)
             return None
-        if buffer[body_end - 1 : body_end + 3] != b"\x0110=":
+        if text.find("\x0110=", body_end - 1, body_end + 3) < 0:
             self._position = body_end - 1
             self._seeking_trailer = True
             return Garbled(f"BodyLength(9) {length} does not lead to CheckSum(10)")
-        expected = checksum(buffer[start:body_end])
-        if buffer[body_end:end] != _TRAILERS[expected]:
+        raw = buffer[start:end]
+        expected = (checksum(raw, text.isascii()) - _TRAILER_START_SUM - raw[-4] - raw[-3] - raw[-2] - raw[-1]) & 0xFF
+        if not raw.endswith(_TRAILERS[expected]):
             self._position = body_end
             return Garbled(f"CheckSum(10) should be {expected:03d}")
         self._position = end
-        return parse(buffer[start:end])
+        return parse(raw, self._shapes)
 
-    def _skip_to(self, marker: bytes) -> bool:
-        found = self._buffer.find(marker, self._position)
+    def _skip_to(self, marker: str) -> bool:
+        found = self._text.find(marker, self._position)
         # The marker may be split across two reads.
-        self._position = found if found >= 0 else max(self._position, len(self._buffer) - len(marker) + 1)
+        self._position = found if found >= 0 else max(self._position, len(self._text) - len(marker) + 1)
         return found >= 0
 
 
-def parse(raw: bytes) -> Message | Garbled:
+def _body_length(buffer: bytes, start: int, end: int) -> int:
+    """Of the field between these; -1 if it is none."""
+    if end - start < 3 or buffer[start] != _NINE or buffer[start + 1] != _EQUALS:
+        return -1
+    length = 0
+    for at in range(start + 2, end):
+        if not _ZERO <= buffer[at] <= _NINE:
+            return -1
+        length = length * 10 + buffer[at] - _ZERO
+    return length
+
+
+def parse(raw: bytes, shapes: Shapes | None = None) -> Message | Garbled:
     """Split one whole, framed message."""
-    parts = raw.decode("latin-1").split(SOH)
-    count = len(parts) - 1
-    tags: list[int] = []
-    values: list[str] = []
-    fields: dict[int, str] = {}
-    data_tag = split_tag = 0
-    index = 0
-    while index < count:
-        name, equals, value = parts[index].partition("=")
-        index += 1
-        if not equals and len(tags) > 3:
-            split_tag = tags[-1]
-            continue
-        known = _TAGS.get(name)
-        if not equals or (known is None and not is_integer(name)):
-            return Garbled(f"field {len(tags) + 1} is not tag=value")
-        tag = int(name) if known is None else known
-        if data_tag and tag == data_tag and is_integer(values[-1]):
-            missing, first = int(values[-1]) - len(value), index - 1
-            while missing > 0 and index < count - 1:
-                missing -= len(parts[index]) + 1
-                index += 1
-            value = SOH.join(parts[first:index])[len(name) + 1 :]
-        data_tag = _DATA_FIELDS.get(tag, 0)
-        tags.append(tag)
-        values.append(value)
-        if tag not in fields:
-            fields[tag] = value
-    if len(tags) < 4 or tags[2] != 35:
+    text = raw.decode("latin-1")
+    most = text.count(SOH)
+    tags, values = [0] * most, [""] * most
+    count = digest = start = data_tag = split_tag = 0
+    has_empty_value = False
+    while start < len(raw):
+        tag, at, byte = 0, start, raw[start]
+        while _ZERO <= byte <= _NINE and at - start < MAX_DIGITS:
+            tag, at = tag * 10 + byte - _ZERO, at + 1
+            byte = raw[at]
+        end = text.find(SOH, at)
+        if byte != _EQUALS or at == start:
+            name, equals, _ = text[start:end].partition("=")
+            if not equals and count > 3:
+                split_tag, start = tags[count - 1], end + 1
+                continue
+            if not equals or not is_integer(name):
+                return Garbled(f"field {count + 1} is not tag=value")
+            tag, at = int(name), start + len(name)
+        if data_tag and tag == data_tag and is_integer(values[count - 1]):
+            data_end = min(at + 1 + int(values[count - 1]), len(raw) - _TRAILER_BYTES - 1)
+            end = text.find(SOH, max(data_end, end))
+        data_tag = _DATA_FIELDS.get(tag, 0) if tag >= _FIRST_LENGTH_TAG else 0
+        has_empty_value = has_empty_value or end == at + 1
+        tags[count], values[count] = tag, text[at + 1 : end]
+        count, digest, start = count + 1, (digest * 31 + tag) & 0xFF_FFFF, end + 1
+    if count < 4 or tags[2] != 35:
         return Garbled("MsgType(35) is not the third field")
-    message = Message(raw, tags, values, fields)
-    message.split_tag = split_tag
+    if count < most:
+        del tags[count:], values[count:]
+    message = Message(raw, (shapes or Shapes()).find(values[2], tags, digest), values)
+    message.split_tag, message.has_empty_value = split_tag, has_empty_value
     return message
 
 
@@ -185,15 +230,19 @@ def is_integer(text: str) -> bool:
     return is_number(text[1:] if text.startswith("-") else text)
 
 
-def checksum(data: bytes) -> int:
-    # Adler-32's low half is one plus the sum of the bytes, exact for up to 256 of them, and far faster than sum().
+def checksum(data: bytes, is_ascii: bool = False) -> int:
+    # Adler-32's low half is one plus the sum of the bytes, while that is below 65,521. It is far faster than sum().
+    step = 512 if is_ascii else 256
+    if len(data) <= step:
+        return (_ADLER32(data) - 1) & 0xFF
     total = 0
-    for start in range(0, len(data), 256):
-        total += (adler32(data[start : start + 256]) & 0xFFFF) - 1
+    for start in range(0, len(data), step):
+        total += _ADLER32(data[start : start + step]) - 1
     return total & 0xFF
 
 
 _TRAILERS: Final = [b"10=%03d\x01" % value for value in range(256)]
+_TRAILER_START_SUM: Final = sum(b"10=")
 
 
 def frame(begin_string: str, body: str) -> bytes:
@@ -222,11 +271,16 @@ class Encoder:
     """Writes one session's outgoing messages. `body` is encoded fields, any further header fields first."""
 
     def __init__(self, begin_string: str, sender: str, target: str) -> None:
-        self._begin_string = begin_string
-        self._comp_ids = f"49={sender}\x0156={target}\x01"
+        self._start = f"8={begin_string}\x019="
+        self._comp_ids = f"\x0149={sender}\x0156={target}\x0152="
+        self._fixed_length = len(f"35=\x0134={self._comp_ids}\x01")
 
     def encode(self, msg_type: str, seq: int, sending_time: str, body: str) -> bytes:
-        return frame(self._begin_string, f"35={msg_type}\x0134={seq}\x01{self._comp_ids}52={sending_time}\x01{body}")
+        number = str(seq)
+        length = self._fixed_length + len(msg_type) + len(number) + len(sending_time) + len(body)
+        text = f"{self._start}{length}\x0135={msg_type}\x0134={number}{self._comp_ids}{sending_time}\x01{body}"
+        data = text.encode("latin-1")
+        return data + _TRAILERS[checksum(data, text.isascii())]
 
 
 def unpack(raw: bytes) -> tuple[str, str, str]:

@@ -13,6 +13,7 @@ itself: its replies take their place in the venue's one ordered stream, behind t
 from typing import Final
 
 from gateway.fix.codec import Message, field, is_number
+from gateway.fix.shape import TagSet
 from gateway.fix.timestamps import format_timestamp, parse_timestamp
 from gateway.fix.validation import Validator, Violation
 
@@ -27,7 +28,7 @@ _UNASKED_RESEND_US: Final = 5_000_000  # then we ask after all: some engines sen
 # A reply to a routed message goes back the way it came: OnBehalfOf and DeliverTo change places.
 _REVERSE_ROUTE: Final = {115: 128, 116: 129, 144: 145, 128: 115, 129: 116, 145: 144}
 _REPLY_ROUTE: Final = _REVERSE_ROUTE | {50: 57, 142: 143, 57: 50, 143: 142}
-_ROUTING_TAGS: Final = frozenset(_REPLY_ROUTE)
+_ROUTING_TAGS: Final = TagSet(*_REPLY_ROUTE)
 _REF_TAG_IDS: Final = range(-(2**31), 2**31)  # QuickFIX refuses a Reject whose RefTagID(371) overflows its int
 
 
@@ -188,7 +189,7 @@ class Session:
         heartbeat_s = int(message.get(108))
         self._heartbeat_us = heartbeat_s * 1_000_000
         flag = "141=Y\x01" if message.get(141) == "Y" else ""
-        if 789 in message.fields:
+        if message.has(789):
             flag += f"789={self.next_in + (seq == self.next_in)}\x01"
             if seq > self.next_in:
                 self._awaits_unasked_resend, self._asked_through, self._gap_moved_us = True, seq - 1, now.steady_us
@@ -343,7 +344,7 @@ def reverse_route(message: Message) -> str:
 
 def reply_route(message: Message) -> str:
     """The header fields that take an application's answer back to the firm, desk or trader that asked."""
-    if _ROUTING_TAGS.isdisjoint(message.fields):
+    if not message.has_any(_ROUTING_TAGS):
         return ""
     return "".join([field(back, message.get(tag)) for tag, back in _REPLY_ROUTE.items()])
 

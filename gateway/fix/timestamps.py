@@ -5,12 +5,35 @@ from datetime import UTC, datetime
 from functools import lru_cache
 from typing import Final
 
-_TIMESTAMP: Final = re.compile(r"(\d{4})(\d\d)(\d\d)-(\d\d):(\d\d):([0-5]\d|60)(?:\.(\d{1,12}))?", re.ASCII)
+_SECOND: Final = re.compile(r"(\d{4})(\d\d)(\d\d)-(\d\d):(\d\d):([0-5]\d|60)", re.ASCII)
+_SECOND_LENGTH: Final = 17
+_MAX_LENGTH: Final = 30
+_SCALES: Final = [0, 100_000, 10_000, 1000, 100, 10, 1]  # of a fraction with so many digits
+
+
+class _Known:
+    def __init__(self, text: str, time_us: int) -> None:
+        self.text = text
+        self.time_us = time_us
+
+
+class _Latest:
+    """Nearly every timestamp is in the same second as the one before."""
+
+    def __init__(self) -> None:
+        self.read = self.read_second = self.written_second = _Known("19700101-00:00:00", 0)
+
+
+_LATEST: Final = _Latest()
 
 
 def format_timestamp(time_us: int) -> str:
     """To the millisecond, the finest that FIX 4.4 allows."""
-    return f"{_format_second(time_us // 1_000_000)}.{str(1000 + time_us // 1000 % 1000)[1:]}"
+    second = _LATEST.written_second
+    if not second.time_us <= time_us < second.time_us + 1_000_000:
+        start_s = time_us // 1_000_000
+        second = _LATEST.written_second = _Known(_format_second(start_s), start_s * 1_000_000)
+    return f"{second.text}.{str(1000 + (time_us - second.time_us) // 1000)[1:]}"
 
 
 @lru_cache(maxsize=16)
@@ -20,17 +43,38 @@ def _format_second(second: int) -> str:
 
 def parse_timestamp(text: str) -> int | None:
     """None if the text is not a timestamp. Any precision is read, and a leap second too."""
-    return _parse(text) if len(text) <= 30 else None
+    latest = _LATEST.read
+    return latest.time_us if text == latest.text else _parse(text)
+
+
+def is_timestamp(text: str) -> bool:
+    return text == _LATEST.read.text or _parse(text) is not None
+
+
+def _parse(text: str) -> int | None:
+    second = _LATEST.read_second
+    if not text.startswith(second.text):
+        start_us = _parse_second(text[:_SECOND_LENGTH])
+        if start_us is None:
+            return None
+        second = _LATEST.read_second = _Known(text[:_SECOND_LENGTH], start_us)
+    time_us = second.time_us
+    if len(text) > _SECOND_LENGTH:
+        digits = text[_SECOND_LENGTH + 1 :]
+        if len(text) > _MAX_LENGTH or text[_SECOND_LENGTH] != "." or not (digits.isdigit() and digits.isascii()):
+            return None
+        time_us += int(digits[:6]) * _SCALES[min(len(digits), 6)]
+    _LATEST.read = _Known(text, time_us)
+    return time_us
 
 
 @lru_cache(maxsize=256)
-def _parse(text: str) -> int | None:
-    match = _TIMESTAMP.fullmatch(text)
+def _parse_second(text: str) -> int | None:
+    match = _SECOND.fullmatch(text)
     if match is None:
         return None
-    year, month, day, hour, minute, second = [int(part) for part in match.groups()[:6]]
+    year, month, day, hour, minute, second = [int(part) for part in match.groups()]
     try:
-        start = int(datetime(year, month, day, hour, minute, tzinfo=UTC).timestamp())
+        return (int(datetime(year, month, day, hour, minute, tzinfo=UTC).timestamp()) + second) * 1_000_000
     except ValueError:
         return None
-    return (start + second) * 1_000_000 + int(((match[7] or "") + "000000")[:6])

@@ -1,6 +1,9 @@
 """Checks a message against a dictionary, and names the SessionRejectReason(373) if it fails.
 
 A lenient validator passes over tags that the dictionary does not give the message. A strict one rejects them.
+
+Which fields a message has, and in what order, is checked once for each shape. After that only its values are, and
+at any doubt the whole check runs again, to name the fault.
 """
 
 import re
@@ -8,7 +11,7 @@ from typing import Final
 
 from gateway.fix.codec import MAX_DIGITS, MAX_MESSAGE_BYTES, Message, is_integer, is_number
 from gateway.fix.dictionary import Dictionary, Field, Layout
-from gateway.fix.timestamps import parse_timestamp
+from gateway.fix.timestamps import is_timestamp
 
 REASONS: Final = {
     "invalid_tag": 0,
@@ -51,6 +54,42 @@ class _Invalid(Exception):  # noqa: N818
         self.violation = Violation(code, tag, detail)
 
 
+class _ValueCheck:
+    """It passes nothing that `_check_value` would refuse. A group's count must be as it was."""
+
+    def __init__(self, index: int, field: Field, count: str) -> None:
+        self.index = index
+        self._count = count
+        self._type: str = field.type
+        self._listed: dict[str, str] | None = field.values or None
+        self._is_number = field.type in _COUNTS
+        self._is_timestamp = field.type == "UTCTIMESTAMP"
+        self._is_decimal = field.type in _DECIMALS
+
+    def passes(self, value: str) -> bool:
+        if self._count:
+            return value == self._count
+        if self._listed is not None:
+            return value in self._listed
+        if self._is_number:
+            return is_number(value)
+        if self._is_timestamp:
+            return is_timestamp(value)
+        return _is_decimal(value) if self._is_decimal else _has_format(self._type, value)
+
+
+class _Checks:
+    def __init__(self, validator: "Validator") -> None:
+        self.validator = validator
+        self.of_values: list[_ValueCheck] = []
+
+    def are_passed(self, message: Message) -> bool:
+        if message.has_empty_value or message.split_tag or len(message.raw) > MAX_MESSAGE_BYTES:
+            return False
+        values = message.values
+        return all(check.passes(values[check.index]) for check in self.of_values)
+
+
 class Validator:
     def __init__(self, dictionary: Dictionary, strict: bool) -> None:
         self._dictionary = dictionary
@@ -58,12 +97,19 @@ class Validator:
         self._header = dictionary.header
         self._trailer = dictionary.trailer
         self._msg_types = dictionary.fields[35].values
+        self._noting: _Checks | None = None
 
     def check(self, message: Message) -> Violation | None:
+        shape = message.shape
+        known = shape.checks
+        if isinstance(known, _Checks) and known.validator is self and known.are_passed(message):
+            return None
+        self._noting = _Checks(self) if shape.is_kept else None
         try:
             self._check(message)
         except _Invalid as error:
             return error.violation
+        shape.checks, self._noting = self._noting, None
         return None
 
     def _check(self, message: Message) -> None:
@@ -109,9 +155,11 @@ class Validator:
         A lenient validator ends a group only at a tag that belongs to something `around` it.
         """
         tag, value = message.tags[index], message.values[index]
+        field, entry = layout.tags[tag], layout.groups.get(tag)
         if tag != 35:
-            _check_value(layout.tags[tag], value)
-        entry = layout.groups.get(tag)
+            _check_value(field, value)
+            if self._noting is not None and (entry is not None or field.values or field.type != "STRING"):
+                self._noting.of_values.append(_ValueCheck(index, field, "" if entry is None else value))
         if entry is None:
             return index + 1
         if int(value) > MAX_GROUP_ENTRIES:
@@ -189,16 +237,20 @@ def _is_listed(field: Field, value: str) -> bool:
     return field.type == "INT" and str(int(value)) in field.values  # an int may have leading zeros
 
 
+def _is_decimal(value: str) -> bool:
+    digits = value if value.isdigit() else value.removeprefix("-").replace(".", "", 1)
+    return len(value) <= _MAX_DECIMAL_LENGTH and digits.isdigit() and digits.isascii()
+
+
 def _has_format(kind: str, value: str) -> bool:
     if kind == "STRING":
         return True
     if kind in _COUNTS:
         return is_number(value)
     if kind in _DECIMALS:
-        digits = (value[1:] if value.startswith("-") else value).replace(".", "", 1)
-        return len(value) <= _MAX_DECIMAL_LENGTH and digits.isdigit() and digits.isascii()
+        return _is_decimal(value)
     if kind == "UTCTIMESTAMP":
-        return parse_timestamp(value) is not None
+        return is_timestamp(value)
     if kind == "INT":
         return is_integer(value)
     if kind == "CHAR":

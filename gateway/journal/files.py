@@ -14,12 +14,16 @@ APPLICATION_ID = int.from_bytes(b"PRKT")
 UNFINISHED = ".partial"
 
 
+def failure(verb: str, path: Path, error: Exception) -> JournalError:
+    return JournalError(f"cannot {verb} the journal {path}: {getattr(error, 'strerror', None) or error}")
+
+
 @contextmanager
 def failing_to(verb: str, path: Path) -> Iterator[None]:
     try:
         yield
     except (sqlite3.Error, OSError) as error:
-        raise JournalError(f"cannot {verb} the journal {path}: {getattr(error, 'strerror', None) or error}") from error
+        raise failure(verb, path, error) from error
 
 
 def check_version(path: Path, version: object) -> None:

@@ -9,8 +9,9 @@ from msgspec import Struct, msgpack
 
 from engine.events import Traded
 from engine.images import InstrumentImage
-from engine.orders import OrderType, Terms
+from engine.orders import OrderType
 from engine.phases import Phase
+from engine.terms import Terms
 from gateway.journal.records import Entry
 from gateway.journal.trades import Audit
 

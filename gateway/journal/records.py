@@ -8,13 +8,13 @@ import functools
 import operator
 from datetime import date
 from decimal import Decimal
-from enum import StrEnum
 from typing import Any, TypeAlias, get_args
 
 from msgspec import Struct, defstruct, msgpack
 
 from engine.events import Event
 from gateway.journal.facts import InstrumentFacts, LongCodes, MemberFacts, PositionsReported, Settled, VenueFacts
+from gateway.journal.kinds import RequestKind
 from gateway.journal.trades import (
     Audit,
     BustDecided,
@@ -31,15 +31,6 @@ FORMAT_VERSION = 1
 
 class _Record(Struct, array_like=True, gc=False):
     pass
-
-
-class RequestKind(StrEnum):
-    NEW = "new"
-    AMEND = "amend"
-    CANCEL = "cancel"
-    MASS_CANCEL = "mass_cancel"
-    QUOTE = "quote"
-    QUOTE_CANCEL = "quote_cancel"
 
 
 class Request(_Record, omit_defaults=True):

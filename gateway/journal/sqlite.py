@@ -22,13 +22,16 @@ from gateway.journal.records import FORMAT_VERSION
 from gateway.journal.shelf import FILE_NAME, Shelf
 from gateway.journal.snapshot_files import SnapshotFiles
 from gateway.journal.watermark import Watermark, Witnesses
+from gateway.journal.writer import Values, Writer
 
 T = TypeVar("T")
 
-_CHECKPOINT_BYTES = 4_000_000
+_CHECKPOINT_BYTES = 1_000_000
 # Under steady load only the writer can finish a checkpoint and rewind the WAL. By then little is left to copy.
 _WRITER_CHECKPOINT_PAGES = 16_000
 _DELETED_AT_ONCE = 32  # commits, where it is not known how large they are
+_QUICK_BYTES = 8192
+_INSERT = "INSERT INTO commits VALUES (?, ?, ?, ?)"
 _SCHEMA = f"""
 BEGIN;
 CREATE TABLE commits (
@@ -47,6 +50,7 @@ class SqliteJournal:
         self._path = directory / FILE_NAME
         self._log_path = directory / f"{FILE_NAME}-wal"
         self._snapshots = SnapshotFiles(directory)
+        self._syncs = sync
         self._unchecked_bytes = 0
         self._checkpoint: Future[None] | None = None
         with ExitStack() as resources, failing_to("open", self._path):
@@ -56,7 +60,7 @@ class SqliteJournal:
             self._prepare(sync)
             self._shelf = Shelf(directory, reader)
             self._watermark = resources.enter_context(closing(Watermark(directory, sync)))
-            self._write_thread = resources.enter_context(ThreadPoolExecutor(1, "journal"))
+            self._writes = resources.enter_context(closing(Writer(self._writer)))
             self._checkpoint_thread = resources.enter_context(ThreadPoolExecutor(1, "checkpoint"))
             self._file_thread = resources.enter_context(ThreadPoolExecutor(1, "files"))
             self._resources = resources.pop_all()
@@ -73,15 +77,19 @@ class SqliteJournal:
         return self._shelf.records(number, number)[0]
 
     async def append(self, first_number: int, records: list[bytes]) -> None:
-        values: list[int | bytes] = []
+        values: Values = []
+        size = 0
         for number, record in enumerate(records, first_number):
             values += (number, FORMAT_VERSION, zlib.crc32(record), record)
+            size += len(record)
         # One statement is one transaction, and needs the interpreter lock back only once.
-        statement = "INSERT INTO commits VALUES " + ", ".join(["(?, ?, ?, ?)"] * len(records))
-        with failing_to("write", self._path):
-            await _in(self._write_thread, self._write, statement, values)
+        statement = _INSERT + ", (?, ?, ?, ?)" * (len(records) - 1)
+        try:
+            await self._writes.write(statement, values, not self._syncs and size <= _QUICK_BYTES)
             self._watermark.set(first_number - 1)
-            self._checkpoint_after(sum(max(len(record), 4096) for record in records))
+            self._checkpoint_after(max(size, 4096))
+        except (sqlite3.Error, OSError) as error:
+            raise files.failure("write", self._path, error) from error
 
     async def load_snapshot(self) -> tuple[int, bytes] | None:
         return self._snapshots.newest()
@@ -98,7 +106,7 @@ class SqliteJournal:
             ends += await self._copy_day(day, archived + 1, last_number)
         for end in ends:  # a block at a time, so that commits go between
             with failing_to("write", self._path):
-                await _in(self._write_thread, self._write, "DELETE FROM commits WHERE number <= ?", [end])
+                await self._writes.write("DELETE FROM commits WHERE number <= ?", [end])
 
     def close(self) -> None:
         self._resources.close()
@@ -127,9 +135,6 @@ class SqliteJournal:
         writer.execute(f"PRAGMA synchronous = {'FULL' if sync else 'NORMAL'}")
         writer.execute(f"PRAGMA wal_autocheckpoint = {_WRITER_CHECKPOINT_PAGES}")
         writer.execute("PRAGMA secure_delete = OFF")  # or archiving would write each day a second time
-
-    def _write(self, statement: str, values: list[int | bytes]) -> None:
-        self._writer.execute(statement, values)
 
     async def _copy_day(self, day: date, number: int, last: int) -> list[int]:
         """Returns the last number of each block."""

@@ -36,8 +36,7 @@ def read_audit(
     message: Message, capacity: Capacity, earlier: Audit, rules: AuditRules, is_required: bool
 ) -> Audit | None:
     """What the message leaves out is as in `earlier`. None stands for an own-account order with no such fields."""
-    fields = message.fields
-    if earlier is PLAIN and capacity is Capacity.PROPRIETARY and 448 not in fields and 2594 not in fields:
+    if earlier is PLAIN and capacity is Capacity.PROPRIETARY and not message.has(448) and not message.has(2594):
         return None
     is_agency = capacity is Capacity.AGENCY
     parties = _parties(message, rules)
@@ -76,7 +75,7 @@ def read_audit(
 def _parties(message: Message, rules: AuditRules) -> dict[str, tuple[str, int]]:
     """By role, the code and its qualifier."""
     found: dict[str, tuple[str, int]] = {}
-    for party in message.entries(448) if 448 in message.fields else []:
+    for party in message.entries(448) if message.has(448) else []:
         role, source = party.get(452, "").lstrip("0"), party.get(447, "D")
         if role not in _NAMES or source not in ("P", "D", _LEI):
             continue
@@ -109,7 +108,7 @@ def _code(text: str, role: str, source: str, rules: AuditRules) -> str:
 
 
 def _attribute(message: Message, kind: str, otherwise: bool) -> bool:
-    for attribute in message.entries(2594) if 2594 in message.fields else []:
+    for attribute in message.entries(2594) if message.has(2594) else []:
         if attribute[2594].lstrip("0") == kind:
             if attribute.get(2595) not in ("Y", "N"):
                 raise _refusal(f"OrderAttributeValue(2595) of type {kind} is neither Y nor N")

@@ -1,12 +1,27 @@
-"""How a report states an order's terms, beyond its side, quantity, type and price."""
+"""How a report states an order's terms."""
 
-from engine.orders import Capacity, OrderType, SelfMatch, Terms
+from engine.orders import Capacity, OrderType, SelfMatch
 from engine.prices import format_price
+from engine.terms import Terms
 from gateway.fix.codec import field
 from gateway.orders import codes
 
 
-def standard(terms: Terms, spelling: tuple[int, ...]) -> str:
+class Wording:
+    """Terms, and their fields in a report. Any number of orders may share one."""
+
+    def __init__(self, terms: Terms, spelling: tuple[int, ...]) -> None:
+        self.terms = terms
+        self.quantity: int = terms.quantity
+        price = f"44={format_price(terms.price)}\x01" if terms.price else ""
+        self.fields = (
+            f"54={codes.SIDE_CODES[terms.side]}\x0138={self.quantity}\x0140={codes.ORDER_TYPE_CODES[terms.type]}\x01"
+            f"{price}{_standard(terms, spelling)}"
+        )
+        self.extensions = _extensions(terms, spelling)
+
+
+def _standard(terms: Terms, spelling: tuple[int, ...]) -> str:
     """TimeInForce, and the other fields that FIX 4.4 has."""
     restriction = terms.restriction
     as_time_in_force = codes.AUCTION_ONLY_CODES.get(restriction) if 59 in spelling and restriction else None
@@ -33,7 +48,7 @@ def standard(terms: Terms, spelling: tuple[int, ...]) -> str:
     return text
 
 
-def extensions(terms: Terms, spelling: tuple[int, ...]) -> str:
+def _extensions(terms: Terms, spelling: tuple[int, ...]) -> str:
     """Fields from later versions and from T7. Only the session that used them on the order gets them."""
     text = field(2362, terms.self_match_id)
     if 2964 in spelling or terms.self_match is not SelfMatch.CANCEL_INCOMING:

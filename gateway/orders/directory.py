@@ -1,5 +1,6 @@
 """Finds an instrument by Symbol(55), or by SecurityID(48) as an ISIN or a WKN."""
 
+from gateway.fix.codec import Message
 from gateway.orders.audit import AuditRules
 from gateway.orders.refusal import RefusalError
 
@@ -7,11 +8,13 @@ from gateway.orders.refusal import RefusalError
 class Directory:
     def __init__(self) -> None:
         self._fields: dict[str, str] = {}
+        self._symbols: dict[str, str] = {}  # so that orders share the one string
         self._by_security_id: dict[tuple[str, str], str] = {}
         self._security_ids: dict[tuple[str, str], str] = {}  # by source and symbol
         self._markets: dict[str, tuple[str, AuditRules]] = {}
 
     def add(self, symbol: str, isin: str | None, wkn: str | None, market: str, audit_rules: AuditRules) -> None:
+        self._symbols[symbol] = symbol
         self._markets[symbol] = (market, audit_rules)
         self._fields[symbol] = f"55={symbol}\x01" + (f"48={isin}\x0122=4\x01" if isin else "")
         for source, security_id in (("4", isin), ("B", wkn)):
@@ -20,7 +23,7 @@ class Directory:
                 self._security_ids[source, symbol] = security_id
 
     def remove(self, symbol: str) -> None:
-        del self._fields[symbol], self._markets[symbol]
+        del self._fields[symbol], self._symbols[symbol], self._markets[symbol]
         for source in ("4", "B"):
             self._by_security_id.pop((source, self._security_ids.pop((source, symbol), "")), None)
 
@@ -33,6 +36,10 @@ class Directory:
     def fields(self, symbol: str) -> str:
         """The instrument as a report names it."""
         return self._fields.get(symbol) or f"55={symbol}\x01"
+
+    def named_in(self, message: Message) -> str:
+        symbol = None if message.has(48) else self._symbols.get(message.get(55))
+        return self.find(message.fields) if symbol is None else symbol
 
     def find(self, fields: dict[int, str]) -> str:
         """`fields` are a message's, or those of one entry of a group."""

@@ -9,28 +9,24 @@ from gateway.orders.ticket import REJECTED, Ticket
 
 def execution(ticket: Ticket, exec_type: str, instrument: str, time: str, ids: str = "", extra: str = "") -> str:
     """An ExecutionReport on the order as it stands. `ids` replaces its ClOrdID; `extra` may carry its own Text."""
-    terms = ticket.terms
-    quantity: int = terms.quantity
-    filled = ticket.filled
+    wording, filled, order_id = ticket.wording, ticket.filled, str(ticket.order_id)
     average = format_price((2 * ticket.turnover + filled) // (2 * filled)) if filled else "0"  # half up
-    exec_id = "0" if exec_type == "I" else f"{ticket.order_id}-{ticket.reports}"
-    price = f"44={format_price(terms.price)}\x01" if terms.price else ""
-    text = "" if extra.startswith("58=") else field(58, ticket.text)
+    exec_id = "0" if exec_type == "I" else f"{order_id}-{ticket.reports}"
+    text = field(58, ticket.text) if ticket.text and not extra.startswith("58=") else ""
     return (
-        f"37={ticket.order_id}\x01{ids or field(11, ticket.cl_ord_id)}17={exec_id}\x01150={exec_type}\x01"
-        f"39={ticket.status}\x01{field(1, ticket.account)}{instrument}54={codes.SIDE_CODES[terms.side]}\x01"
-        f"38={quantity}\x0140={codes.ORDER_TYPE_CODES[terms.type]}\x01{price}"
-        f"{ticket.details}151={quantity - filled if ticket.is_live else 0}\x01"
-        f"14={filled}\x016={average}\x0160={time}\x01{extra}{text}"
+        f"37={order_id}\x01{ids or chained(ticket.cl_ord_id, '')}17={exec_id}\x01150={exec_type}\x01"
+        f"39={ticket.status}\x01{field(1, ticket.account)}{instrument}{wording.fields}"
+        f"151={wording.quantity - filled if ticket.is_live else 0}\x0114={filled}\x016={average}\x0160={time}\x01"
+        f"{extra}{text}"
     )
 
 
 def chained(cl_ord_id: str, original: str) -> str:
-    return f"11={cl_ord_id}\x01{field(41, original)}"
+    return f"11={cl_ord_id}\x0141={original}\x01" if original else f"11={cl_ord_id}\x01"
 
 
-def fill(trade_id: str, price: int, quantity: int, liquidity: str) -> str:
-    return f"32={quantity}\x0131={format_price(price)}\x01527={trade_id}\x01{field(851, liquidity)}"
+def fill(trade_id: str, price: int, quantity: int) -> str:
+    return f"32={quantity}\x0131={format_price(price)}\x01527={trade_id}\x01"
 
 
 def pegged_price(stop_price: int) -> str:

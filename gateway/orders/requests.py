@@ -3,18 +3,44 @@
 from datetime import date
 from typing import Final
 
-from engine.orders import PRICED, STOPS, Capacity, OrderType, Restriction, Terms, TrailUnit, Validity
+from engine.orders import PRICED, STOPS, Capacity, OrderType, Restriction, TrailUnit, Validity
+from engine.terms import Terms
 from gateway.fix.codec import Message
+from gateway.fix.shape import TagSet
 from gateway.orders import codes
+from gateway.orders.details import Wording
 from gateway.orders.refusal import RefusalError, unsupported
 from gateway.orders.values import read_capacity, read_price, read_quantity, read_self_match, read_side
 
 # With none of these, a limit or market order is plain.
-_FEATURE_TAGS: Final = frozenset({18, 99, 110, 111, 211, 432, 528, 529, 625, 1138, 1815, 2362, 2964, 30625})
+_FEATURE_TAGS: Final = TagSet(18, 99, 110, 111, 211, 432, 528, 529, 625, 1138, 1815, 2362, 2964, 30625)
+_SPELLING_TAGS: Final = TagSet(1138, 1815, 2964)
+_KEPT_TERMS: Final = 4096
 _PLAIN_TYPES: Final = frozenset({OrderType.LIMIT, OrderType.MARKET})
 # Each changes how an order must trade. Passing over one would execute something that the member did not ask for.
 _UNSUPPORTED_INSTRUCTIONS: Final = {"G": "all-or-none"} | dict.fromkeys("LMOPRTW", "a peg")
 _ALWAYS_OPTIONAL: Final = ((30625, "trade_at_close"), (2362, "self_match_id"), (2964, "self_match"))
+
+
+class TermsReader:
+    """Orders come at a few prices and in round lots, so the latest plain terms are kept for equal orders to share."""
+
+    def __init__(self) -> None:
+        self._known: dict[str, Wording] = {}
+
+    def read(self, message: Message, cancel_on_disconnect: bool, spelling: tuple[int, ...]) -> Wording:
+        """For a new order."""
+        if message.has_any(_FEATURE_TAGS):
+            return Wording(read_terms(message, cancel_on_disconnect, None), spelling)
+        ending = "Q" if cancel_on_disconnect else ""
+        key = f"{message.get(54)} {message.get(38)} {message.get(40)} {message.get(44)} {message.get(59)} {ending}"
+        wording = self._known.get(key)
+        if wording is None:
+            wording = Wording(read_terms(message, cancel_on_disconnect, None), spelling)
+            if len(self._known) >= _KEPT_TERMS:
+                self._known.clear()
+            self._known[key] = wording
+        return wording
 
 
 def read_terms(message: Message, cancel_on_disconnect: bool, amended: Terms | None) -> Terms:
@@ -28,7 +54,7 @@ def read_terms(message: Message, cancel_on_disconnect: bool, amended: Terms | No
     quantity = read_quantity(message.get(38), "an order needs OrderQty(38)")
     persistent = not (cancel_on_disconnect and validity is Validity.DAY) if amended is None else amended.persistent
     is_restricted = time_in_force in codes.AUCTION_ONLY
-    if kind in _PLAIN_TYPES and not is_restricted and _FEATURE_TAGS.isdisjoint(message.fields):
+    if kind in _PLAIN_TYPES and not is_restricted and not message.has_any(_FEATURE_TAGS):
         return Terms(side, quantity, price, kind, validity, persistent)
 
     instructions = _read_instructions(message, kind, amended is None)
@@ -58,25 +84,25 @@ def read_terms(message: Message, cancel_on_disconnect: bool, amended: Terms | No
 
 def omitted(message: Message, kind: OrderType, spelling: tuple[int, ...]) -> tuple[str, ...]:
     """The terms that an amendment does not mention, and so leaves as they are."""
-    fields, time_in_force = message.fields, message.get(59)
-    names = [name for tag, name in _ALWAYS_OPTIONAL if tag not in fields]
+    time_in_force = message.get(59)
+    names = [name for tag, name in _ALWAYS_OPTIONAL if not message.has(tag)]
     if not time_in_force:
         names.append("validity")
-    if time_in_force in ("", "6") and 432 not in fields:
+    if time_in_force in ("", "6") and not message.has(432):
         names.append("expire_date")
     restates_restriction = time_in_force in codes.AUCTION_ONLY or (time_in_force != "" and 59 in spelling)
-    if not restates_restriction and 625 not in fields and (386 not in fields or message.get(386).strip("0")):
+    if not restates_restriction and not message.has(625) and (not message.has(386) or message.get(386).strip("0")):
         names.append("restriction")
     if codes.BOOK_OR_CANCEL not in message.get(18):
         names.append("book_or_cancel")
-    if 528 not in fields and 1815 not in fields and codes.MARKET_MAKER not in message.get(529):
+    if not message.has(528) and not message.has(1815) and codes.MARKET_MAKER not in message.get(529):
         names.append("capacity")
-    if kind is OrderType.ICEBERG and 111 not in fields and 1138 not in fields:
+    if kind is OrderType.ICEBERG and not message.has(111) and not message.has(1138):
         names.append("peak")
-    if kind in STOPS and 99 not in fields:
+    if kind in STOPS and not message.has(99):
         names.append("stop_price")
     if kind is OrderType.TRAILING_STOP:
-        names += [name for tag, name in ((211, "trail"), (836, "trail_unit")) if tag not in fields]
+        names += [name for tag, name in ((211, "trail"), (836, "trail_unit")) if not message.has(tag)]
     return tuple(names)
 
 
@@ -85,15 +111,17 @@ def read_spelling(message: Message, earlier: tuple[int, ...]) -> tuple[int, ...]
 
     59 stands for a restriction given as a TimeInForce. The others are tags that FIX 4.4 does not have.
     """
-    fields, time_in_force = message.fields, message.get(59)
-    used: list[int] = [tag for tag in (1138, 1815, 2964) if tag in fields or tag in earlier]
-    if time_in_force in codes.AUCTION_ONLY or (59 in earlier and not time_in_force and 625 not in fields):
+    time_in_force = message.get(59)
+    if not earlier and not message.has_any(_SPELLING_TAGS) and time_in_force not in codes.AUCTION_ONLY:
+        return earlier
+    used: list[int] = [tag for tag in (1138, 1815, 2964) if message.has(tag) or tag in earlier]
+    if time_in_force in codes.AUCTION_ONLY or (59 in earlier and not time_in_force and not message.has(625)):
         used.append(59)
     return tuple(used)
 
 
 def confirms_price(message: Message) -> bool:
-    return codes.CONFIRMS_PRICE in message.get(18)
+    return message.has(18) and codes.CONFIRMS_PRICE in message.get(18)
 
 
 def _read_type(message: Message, amended: Terms | None) -> OrderType:
@@ -102,7 +130,7 @@ def _read_type(message: Message, amended: Terms | None) -> OrderType:
         raise RefusalError("order_type", f"OrdType(40) {message.get(40)} is not traded here")
     if kind is not OrderType.LIMIT:
         return kind
-    if 111 in message.fields or 1138 in message.fields:
+    if message.has(111) or message.has(1138):
         return OrderType.ICEBERG
     if message.get(99).strip("0."):
         return OrderType.OCO
@@ -123,7 +151,7 @@ def _read_instructions(message: Message, kind: OrderType, is_new: bool) -> list[
 
 
 def _read_peak(message: Message) -> int:
-    peaks = {read_quantity(message.get(tag), "") for tag in (111, 1138) if tag in message.fields}
+    peaks = {read_quantity(message.get(tag), "") for tag in (111, 1138) if message.has(tag)}
     if len(peaks) > 1:
         raise RefusalError("peak", f"MaxFloor(111) is {message.get(111)}, but DisplayQty(1138) is {message.get(1138)}")
     return peaks.pop() if peaks else 0

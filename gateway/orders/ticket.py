@@ -1,14 +1,17 @@
 """An order as its owner knows it, and a trade between two."""
 
+from __future__ import annotations
+
 from sys import intern
 from typing import Final
 
 from engine.events import Traded
-from engine.orders import Terms
+from engine.terms import Terms
 from gateway.journal.images import TicketImage, TradeImage
-from gateway.journal.records import Request, RequestKind
+from gateway.journal.kinds import RequestKind
+from gateway.journal.records import Request
 from gateway.journal.trades import Audit
-from gateway.orders import details
+from gateway.orders.details import Wording
 
 # OrdStatus(39)
 PENDING_NEW: Final = "A"
@@ -25,12 +28,12 @@ class Ticket:
     """An order, or one side of a quote, whose QuoteID then stands for a ClOrdID."""
 
     __slots__ = (
-        "account", "amendment", "audit", "cancel_id", "cl_ord_id", "details", "extensions", "filled", "has_traded",
-        "is_live", "is_quote", "member", "order_id", "previous_id", "reports", "route", "session", "spelling", "status",
-        "symbol", "terms", "text", "trader", "turnover",
+        "account", "amendment", "audit", "cancel_id", "cl_ord_id", "earlier", "filled", "has_traded", "is_live",
+        "is_quote", "later", "member", "order_id", "previous_id", "reports", "route", "session", "spelling", "status",
+        "symbol", "text", "trader", "turnover", "wording",
     )  # fmt: skip
 
-    def __init__(self, order_id: int, request: Request, member: str, symbol: str, terms: Terms) -> None:
+    def __init__(self, order_id: int, request: Request, member: str, symbol: str, wording: Wording) -> None:
         self.order_id = order_id
         self.is_quote = request.kind is RequestKind.QUOTE
         self.session: str = request.session
@@ -44,8 +47,7 @@ class Ticket:
         self.route: str = request.route
         self.member = member
         self.symbol = symbol
-        self.terms = terms
-        self.details = self.extensions = ""  # the terms as its reports state them, once it is accepted
+        self.wording = wording
         self.status = PENDING_NEW
         self.is_live = True
         self.has_traded = False  # a bust does not undo this
@@ -54,11 +56,15 @@ class Ticket:
         self.reports = 0  # with the order's id, this makes each ExecID
         self.previous_id = ""
         self.cancel_id = ""  # the ClOrdID of a cancel that a freeze holds pending
+        self.earlier: Ticket | None = None  # among its session's live orders
+        self.later: Ticket | None = None
+
+    @property
+    def terms(self) -> Terms:
+        return self.wording.terms
 
     def take_terms(self, terms: Terms) -> None:
-        self.terms = terms
-        self.details = details.standard(terms, self.spelling)
-        self.extensions = details.extensions(terms, self.spelling)
+        self.wording = Wording(terms, self.spelling)
 
     def rename(self, cl_ord_id: str) -> None:
         self.previous_id, self.cl_ord_id = self.cl_ord_id, cl_ord_id
@@ -71,18 +77,54 @@ class Ticket:
         )  # fmt: skip
 
 
-def ticket_from(image: TicketImage) -> Ticket:
+def ticket_from(image: TicketImage, wording: Wording | None = None) -> Ticket:
     request = Request(
         RequestKind.QUOTE if image.is_quote else RequestKind.NEW, intern(image.session), image.cl_ord_id,
         image.order_id, image.account, image.text, image.trader, image.spelling, image.route, image.audit,
     )  # fmt: skip
-    ticket = Ticket(image.order_id, request, intern(image.member), intern(image.symbol), image.terms)
-    ticket.take_terms(image.terms)
+    wording = wording or Wording(image.terms, image.spelling)
+    ticket = Ticket(image.order_id, request, intern(image.member), intern(image.symbol), wording)
     ticket.status, ticket.reports = image.status, image.reports
     ticket.is_live = ticket.status in (NEW, PARTLY_FILLED, PENDING_CANCEL)
     ticket.previous_id, ticket.cancel_id, ticket.has_traded = image.previous_id, image.cancel_id, image.has_traded
     ticket.filled, ticket.turnover = image.filled, int(image.turnover or "0")
     return ticket
+
+
+class LiveOrders:
+    """A session's, oldest first. They are links in a chain, which takes less memory and time than a dict."""
+
+    def __init__(self) -> None:
+        self._count = 0
+        self._last: Ticket | None = None
+
+    def __len__(self) -> int:
+        return self._count
+
+    def add(self, ticket: Ticket) -> None:
+        if self._last is not None:
+            self._last.later, ticket.earlier = ticket, self._last
+        self._last = ticket
+        self._count += 1
+
+    def remove(self, ticket: Ticket) -> None:
+        if ticket.earlier is not None:
+            ticket.earlier.later = ticket.later
+        if ticket.later is None:
+            self._last = ticket.earlier
+        else:
+            ticket.later.earlier = ticket.earlier
+        ticket.earlier = ticket.later = None
+        self._count -= 1
+
+    def values(self) -> list[Ticket]:
+        tickets: list[Ticket] = []
+        ticket = self._last
+        while ticket is not None:
+            tickets.append(ticket)
+            ticket = ticket.earlier
+        tickets.reverse()
+        return tickets
 
 
 class Trade:

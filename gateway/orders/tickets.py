@@ -5,6 +5,9 @@ its order is read, so a cancel or a kill finds an order that is still on its way
 turn is over, its finished tickets are put away as bytes: a day has millions, and few are asked about again.
 """
 
+from sys import intern
+from typing import Final
+
 from msgspec.structs import replace
 
 from engine.events import (
@@ -13,7 +16,6 @@ from engine.events import (
     Busted,
     Cancelled,
     CancelPending,
-    CancelReason,
     Event,
     Expired,
     Quoted,
@@ -21,10 +23,13 @@ from engine.events import (
     Traded,
     Triggered,
 )
-from engine.orders import Terms
+from engine.orders import CancelReason
+from engine.terms import Terms
 from gateway.fix.codec import is_number
 from gateway.journal.images import TicketsImage, TradeImage, decode_ticket, encode_image
-from gateway.journal.records import Outcome, Request, RequestKind
+from gateway.journal.kinds import RequestKind
+from gateway.journal.records import Outcome, Request
+from gateway.orders.details import Wording
 from gateway.orders.ticket import (
     CANCELLED,
     EXPIRED,
@@ -33,11 +38,14 @@ from gateway.orders.ticket import (
     PARTLY_FILLED,
     PENDING_CANCEL,
     REJECTED,
+    LiveOrders,
     Ticket,
     Trade,
     ticket_from,
 )
 from gateway.orders.values import MAX_ID_LENGTH
+
+_KEPT_WORDINGS: Final = 4096
 
 
 class Blotter:
@@ -45,7 +53,7 @@ class Blotter:
 
     def __init__(self) -> None:
         self.used: dict[str, int] = {}
-        self.live: dict[int, Ticket] = {}
+        self.live = LiveOrders()
         self.quotes: dict[int, Ticket] = {}
 
     def orders_and_quotes(self) -> list[Ticket]:
@@ -70,6 +78,7 @@ class Tickets:
         self._last_prices: dict[str, int] = {}
         self._blotters: dict[str, Blotter] = {}
         self._open_orders: dict[str, int] = {}  # by member
+        self._wordings: dict[Terms, Wording] = {}
 
     def new_id(self) -> int:
         self.last_id += 1
@@ -105,13 +114,13 @@ class Tickets:
             blotter = self._blotters[session] = Blotter()
         return blotter
 
-    def open(self, request: Request, member: str, symbol: str, terms: Terms) -> None:
-        self._add(Ticket(request.order_id, request, member, symbol, terms))
+    def open(self, request: Request, member: str, symbol: str, wording: Wording) -> None:
+        self._add(Ticket(request.order_id, request, member, symbol, wording))
 
     def open_quote(self, request: Request, member: str, symbol: str, bid: Terms, ask: Terms) -> None:
         """The request's id is the bid's, and the next the ask's."""
-        self._add(Ticket(request.order_id, request, member, symbol, bid))
-        self._add(Ticket(request.order_id + 1, request, member, symbol, ask))
+        self._add(Ticket(request.order_id, request, member, symbol, Wording(bid, request.spelling)))
+        self._add(Ticket(request.order_id + 1, request, member, symbol, Wording(ask, request.spelling)))
 
     def end_turn(self) -> None:
         """No request can name a side of a quote, so only a bust can need one again."""
@@ -140,32 +149,56 @@ class Tickets:
         for session, used in image.used.items():
             self.blotter(session).used = used
         for each in image.live:
-            self._add(ticket_from(each))
+            self._add(ticket_from(each, self._wording(each.terms, each.spelling)))
 
     def recover(self, outcome: Outcome) -> None:
         request = outcome.request
         for event in outcome.events:
             if type(event) is Accepted and request is not None:
-                self.open(request, event.member, outcome.symbol, event.terms)
+                wording = self._wording(event.terms, request.spelling)
+                self.open(request, intern(event.member), intern(outcome.symbol), wording)
             elif type(event) is Quoted and request is not None:
                 self.open_quote(request, event.member, outcome.symbol, event.bid, event.ask)
             self.apply(event, outcome)
         if request is not None and request.kind not in (RequestKind.QUOTE, RequestKind.QUOTE_CANCEL):
             self.blotter(request.session).claim(request.cl_ord_id, request.order_id)
 
+    def accept(self, order_id: int, terms: Terms) -> Ticket:
+        ticket = self._reported(order_id)
+        ticket.status = NEW
+        if terms is not ticket.terms and terms != ticket.terms:  # the instrument has filled in a stop price
+            ticket.take_terms(terms)
+        return ticket
+
+    def cancel(self, event: Cancelled, request: Request | None) -> Ticket:
+        ticket = self._reported(event.order_id)
+        if ticket.cancel_id:
+            ticket.rename(ticket.cancel_id)
+        elif event.reason is CancelReason.REQUEST and request is not None:
+            ticket.rename(request.cl_ord_id)
+        self._finish(ticket, CANCELLED)
+        return ticket
+
+    def fill(self, event: Traded, trade_id: str, time_us: int) -> tuple[Ticket, Ticket]:
+        """Returns the buy and the sell."""
+        buy, sell = self._reported(event.buy_id), self._reported(event.sell_id)
+        price: int = event.price
+        quantity: int = event.quantity
+        self._fill(buy, price, quantity)
+        self._fill(sell, price, quantity)
+        previous_price = self._last_prices.get(buy.symbol, 0)
+        self._trades[trade_id] = TradeImage(event, time_us, buy.reports, sell.reports, previous_price)
+        self._last_prices[buy.symbol] = price
+        return buy, sell
+
     def apply(self, event: Event, outcome: Outcome) -> None:
         request = outcome.request
         if type(event) is Accepted:
-            self._accept(event.order_id, event.terms)
+            self.accept(event.order_id, event.terms)
         elif type(event) is Cancelled:
-            ticket = self._reported(event.order_id)
-            if ticket.cancel_id:
-                ticket.rename(ticket.cancel_id)
-            elif event.reason is CancelReason.REQUEST and request is not None:
-                ticket.rename(request.cl_ord_id)
-            self._finish(ticket, CANCELLED)
+            self.cancel(event, request)
         elif type(event) is Traded:
-            self._trade(event, outcome.symbol, outcome.time_us)
+            self.fill(event, f"{outcome.symbol}-{event.number}", outcome.time_us)
         elif type(event) is Amended and request is not None:
             ticket = self._reported(event.order_id)
             ticket.rename(request.cl_ord_id)
@@ -188,8 +221,8 @@ class Tickets:
         elif type(event) is Triggered:
             self._reported(event.order_id).take_terms(event.terms)
         elif type(event) is Quoted:
-            self._accept(event.bid_id, event.bid)
-            self._accept(event.ask_id, event.ask)
+            self.accept(event.bid_id, event.bid)
+            self.accept(event.ask_id, event.ask)
         elif type(event) is Refused and request is not None and request.order_id:
             if request.kind is RequestKind.NEW or request.kind is RequestKind.QUOTE:
                 self._reject(request.order_id)
@@ -202,13 +235,24 @@ class Tickets:
             _unfill(self._take_out(event.buy_id), event.price, event.quantity)
             _unfill(self._take_out(event.sell_id), event.price, event.quantity)
 
+    def _wording(self, terms: Terms, spelling: tuple[int, ...]) -> Wording:
+        """In recovery too, equal orders share one."""
+        if spelling:
+            return Wording(terms, spelling)
+        wording = self._wordings.get(terms)
+        if wording is None:
+            if len(self._wordings) >= _KEPT_WORDINGS:
+                self._wordings.clear()
+            wording = self._wordings[terms] = Wording(terms, spelling)
+        return wording
+
     def _add(self, ticket: Ticket) -> None:
         self.by_id[ticket.order_id] = ticket
         blotter = self.blotter(ticket.session)
         if ticket.is_quote:
             blotter.quotes[ticket.order_id] = ticket
         else:
-            blotter.live[ticket.order_id] = ticket
+            blotter.live.add(ticket)
             self._open_orders[ticket.member] = self.open_orders(ticket.member) + 1
 
     def _take_out(self, order_id: int) -> Ticket:
@@ -217,19 +261,6 @@ class Tickets:
             self.by_id[order_id] = ticket_from(decode_ticket(self._finished[order_id]))
             self._spent.append(self.by_id[order_id])
         return self.by_id[order_id]
-
-    def _trade(self, event: Traded, symbol: str, time_us: int) -> None:
-        buy, sell = self._reported(event.buy_id), self._reported(event.sell_id)
-        self._fill(buy, event.price, event.quantity)
-        self._fill(sell, event.price, event.quantity)
-        previous_price = self._last_prices.get(symbol, 0)
-        self._trades[f"{symbol}-{event.number}"] = TradeImage(event, time_us, buy.reports, sell.reports, previous_price)
-        self._last_prices[symbol] = event.price
-
-    def _accept(self, order_id: int, terms: Terms) -> None:
-        ticket = self._reported(order_id)
-        ticket.status = NEW
-        ticket.take_terms(terms)
 
     def _reject(self, order_id: int) -> None:
         ticket = self.by_id.pop(order_id, None)
@@ -245,7 +276,7 @@ class Tickets:
         ticket.has_traded = True
         ticket.filled += quantity
         ticket.turnover += price * quantity
-        if ticket.filled == ticket.terms.quantity:
+        if ticket.filled == ticket.wording.quantity:
             self._finish(ticket, FILLED)
         elif ticket.status == NEW:
             ticket.status = PARTLY_FILLED
@@ -257,7 +288,7 @@ class Tickets:
         if ticket.is_quote:
             del self._blotters[ticket.session].quotes[ticket.order_id]
         else:
-            del self._blotters[ticket.session].live[ticket.order_id]
+            self._blotters[ticket.session].live.remove(ticket)
             self._open_orders[ticket.member] -= 1
 
 
@@ -267,7 +298,7 @@ def _unfill(ticket: Ticket, price: int, quantity: int) -> None:
     ticket.filled -= quantity
     ticket.turnover -= price * quantity
     if ticket.is_live:
-        ticket.terms = replace(ticket.terms, quantity=ticket.terms.quantity - quantity)
+        ticket.take_terms(replace(ticket.terms, quantity=ticket.terms.quantity - quantity))
     if ticket.status == FILLED:
         ticket.status = CANCELLED
     elif ticket.status == PARTLY_FILLED and not ticket.filled:

@@ -23,8 +23,9 @@ def check_length(tag: int, value: str) -> str:
 def check_lengths(message: Message, id_tag: int, route: str) -> None:
     if len(route) > MAX_TEXT_LENGTH:
         raise RefusalError("too_long", f"the routing tags have {len(route)} bytes, above {MAX_TEXT_LENGTH}")
-    for tag in (id_tag, 1, 58):
-        check_length(tag, message.get(tag))
+    check_length(id_tag, message.get(id_tag))
+    check_length(1, message.get(1))
+    check_length(58, message.get(58))
 
 
 def read_side(message: Message) -> Side:
@@ -57,7 +58,7 @@ def read_quantity(text: str, if_missing: str) -> int:
 
 
 def read_self_match(message: Message) -> tuple[str, SelfMatch]:
-    instruction = codes.SELF_MATCH.get(message.get(2964).lstrip("0") if 2964 in message.fields else "1")
+    instruction = codes.SELF_MATCH.get(message.get(2964).lstrip("0") if message.has(2964) else "1")
     if instruction is None:
         raise RefusalError("self_match", f"tag 2964 must be 1, 2 or 3, not {message.get(2964)}")
     return check_length(2362, message.get(2362)), instruction

@@ -84,8 +84,8 @@ class Fix42(Dialect):
         return logon.get(554) or logon.get(96)
 
     def adapt(self, message: Message) -> None:
-        if message.get(47) in ("A", "P"):
-            message.fields.setdefault(528, message.get(47))
+        if message.get(47) in ("A", "P") and not message.has(528):
+            message.put(528, message.get(47))
 
     def of_quote(self, report: str) -> str:
         return report if self.extensions else report.replace("\x01529=5\x01", "\x01")  # the venue added it
@@ -195,8 +195,8 @@ class Fix50(Dialect):
         )
 
     def adapt(self, message: Message) -> None:
-        if 1300 in message.fields:
-            message.fields[336] = message.get(1300)
+        if message.has(1300):
+            message.put(336, message.get(1300))
 
     def translate(self, msg_type: str, body: str) -> tuple[str, str]:
         if msg_type == "A":

@@ -10,7 +10,6 @@ from engine.events import (
     Busted,
     Cancelled,
     CancelPending,
-    CancelReason,
     Event,
     Expired,
     Quoted,
@@ -19,8 +18,9 @@ from engine.events import (
     Triggered,
     Warned,
 )
-from engine.orders import Capacity, Side
-from gateway.journal.records import Outcome, Request, RequestKind
+from engine.orders import CancelReason, Capacity, Side
+from gateway.journal.kinds import RequestKind
+from gateway.journal.records import Outcome, Request
 from gateway.journal.trades import Audit, Confirmed, Party, ProposalEnded, Proposed
 from gateway.reports.cells import Amount, price, readable, timestamp
 from gateway.reports.identities import Identities

@@ -15,8 +15,9 @@ from engine.events import (
     Traded,
     Triggered,
 )
-from engine.orders import Terms
-from gateway.journal.records import Outcome, Request, RequestKind
+from engine.terms import Terms
+from gateway.journal.kinds import RequestKind
+from gateway.journal.records import Outcome, Request
 from gateway.reports.cells import readable
 from gateway.reports.source import TradeKey
 

@@ -4,8 +4,9 @@ from datetime import date
 from sys import intern
 from typing import Final
 
-from engine.events import Accepted, Amended, Busted, Cancelled, CancelReason, Expired, Quoted, Traded, Triggered
-from engine.orders import STOPS, OrderType, Terms
+from engine.events import Accepted, Amended, Busted, Cancelled, Expired, Quoted, Traded, Triggered
+from engine.orders import STOPS, CancelReason, OrderType
+from engine.terms import Terms
 from gateway.journal.facts import InstrumentFacts, MemberFacts, VenueFacts
 from gateway.journal.images import CountedOrder, OtrImage
 from gateway.journal.records import Entry, Outcome
@@ -46,7 +47,7 @@ class OtrCounter:
     def apply(self, entry: Entry) -> None:
         """Takes every journal entry, in order."""
         if type(entry) is Outcome:
-            self._outcome(entry)
+            self.count(entry)
         elif type(entry) is InstrumentFacts:
             scope = self._list(entry.symbol, entry.market, scope_name(entry))
             scope.follow(entry)
@@ -99,7 +100,7 @@ class OtrCounter:
             if order.fills_today:
                 self._executed[counted.order_id] = order
 
-    def _outcome(self, outcome: Outcome) -> None:
+    def count(self, outcome: Outcome) -> None:
         day = self._days.of(outcome.time_us)
         if day is not self._day:
             self._turn_to(day)

@@ -12,7 +12,7 @@ from gateway.venue.resend import Stream
 
 Write = tuple[Link, bytes | Stream | None, int]  # as for Link.write; None closes the link
 
-WORK_PER_TURN: Final = 512  # one connection's share
+WORK_PER_TURN: Final = 64  # small, so that one turn's sync, its client's next requests and the next turn overlap
 _RECORD_BYTES: Final = 1_000_000  # a resend reads a record at a time, so this bounds its memory
 
 
@@ -41,6 +41,7 @@ class Batch:
         self.work = 0  # roughly, the reports asked for so far; it bounds one connection's share of the turn
         self.steps: list[Step] = []
         self.entries: list[Entry] = []
+        self.records: list[bytes] = []  # once it is sealed
         self.writes: list[Write] = []
         self.at_seal: list[Callable[[Batch], None]] = []
         self.after_commit: list[Callable[[], None]] = []

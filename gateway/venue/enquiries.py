@@ -23,7 +23,7 @@ def select(session: TradingSession, directory: Directory, message: Message, scop
     scope = message.get(scope_tag).lstrip("0")
     if scope not in ("1", "7"):
         raise RefusalError("unsupported", f"tag {scope_tag} must be 1 (one instrument) or 7 (all), not {scope}")
-    symbol = directory.find(message.fields) if scope == "1" else None
+    symbol = directory.named_in(message) if scope == "1" else None
     side = read_side(message) if message.get(54) else None
     live = session.blotter.live.values()
     return [each for each in live if symbol in (None, each.symbol) and side in (None, each.terms.side)]
@@ -72,7 +72,7 @@ class Enquiries:
             trailed = self._markets.tasks[ticket.symbol].instrument.stop_price(ticket.order_id)
             extra += reports.pegged_price(trailed)
         instrument = self._directory.fields(ticket.symbol)
-        return reports.execution(ticket, "I", instrument, self._time(), "", extra) + ticket.extensions
+        return reports.execution(ticket, "I", instrument, self._time(), "", extra) + ticket.wording.extensions
 
     def _time(self) -> str:
         return format_timestamp(self._markets.now_us)

@@ -4,7 +4,7 @@ Each trade and each change of phase goes out. Changes to a book are gathered ove
 the subscribers that made the same choice.
 """
 
-from engine.events import Busted, PhaseChanged, Refused, Traded
+from engine.events import Busted, Event, PhaseChanged, Refused, Traded
 from engine.instrument import Instrument
 from engine.orders import Side
 from gateway.data import messages
@@ -110,17 +110,22 @@ class Feeds:
             for event in outcome.events:
                 feed.statistics.apply(event, outcome.time_us)
 
-    def note(self, batch: Batch, outcome: Outcome) -> None:
-        feed, time_us = self.by_symbol.get(outcome.symbol), outcome.time_us
+    def note(self, batch: Batch, symbol: str, time_us: int, events: list[Event] | None) -> None:
+        """`events` may be left out where orders have only come and gone."""
+        feed = self.by_symbol.get(symbol)
         if feed is None:
             return
         feed.changed_at_us = time_us
-        for event in outcome.events:
+        if feed.audiences:
+            self._stale[symbol] = feed
+        if events is None:
+            return
+        for event in events:
             feed.statistics.apply(event, time_us)
             if type(event) is Traded and feed.audiences:
                 feed.trades.append((event, time_us))
             elif type(event) is Busted and feed.audiences:
-                feed.flush(batch, busted_trade(outcome.symbol, event, time_us))
+                feed.flush(batch, busted_trade(symbol, event, time_us))
             elif type(event) is PhaseChanged:
                 self._stale_markets[feed.market] = None
                 for channel, request_id in feed.status_subscribers:
@@ -128,8 +133,6 @@ class Feeds:
                         request_id, feed.fields, event.phase, True, format_timestamp(time_us)
                     )
                     channel.send(batch, "f", body)
-        if feed.audiences:
-            self._stale[outcome.symbol] = feed
 
     def negotiated(self, batch: Batch, symbol: str, trade_id: str, price: int, quantity: int, time_us: int) -> None:
         feed = self.by_symbol[symbol]

@@ -4,7 +4,8 @@ from functools import partial
 
 import structlog
 
-from engine.events import Cancelled, CancelReason, Refused
+from engine.events import Cancelled, Refused
+from engine.orders import CancelReason
 from gateway.controls import kill
 from gateway.controls.allowance import Allowances
 from gateway.controls.kill import Kills

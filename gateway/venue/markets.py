@@ -5,15 +5,19 @@ from __future__ import annotations
 import asyncio
 import heapq
 from collections.abc import Callable, Iterable
+from typing import Final
 
 from engine.commands import Command, MassCancel, Tick
-from engine.events import CancelReason, Event, Refused
+from engine.events import Event, Refused
 from engine.instrument import Instrument
+from engine.orders import CancelReason
 from gateway.fix.codec import Message
 from gateway.journal.records import Outcome, Request
 from gateway.orders.ticket import Ticket
 from gateway.venue.batch import Batch, Step
 from gateway.venue.publisher import Publisher
+
+_NO_EVENTS: Final[list[Event]] = []
 
 
 class Job(Step):
@@ -25,7 +29,7 @@ class Job(Step):
     ) -> None:  # fmt: skip
         self.command = command
         self.time_us = time_us
-        self.events: list[Event] = []
+        self.events = _NO_EVENTS
         self._publisher = publisher
         self._symbol = symbol
         self._request = request
@@ -43,23 +47,50 @@ class Job(Step):
             self._publisher.publish(batch, outcome, self._message)
 
 
+class _Round:
+    """The instruments that were woken together."""
+
+    def __init__(self, count: int, finished: asyncio.Future[None]) -> None:
+        self._left = count
+        self._finished = finished
+
+    def finish_one(self) -> None:
+        self._left -= 1
+        if not self._left and not self._finished.cancelled():
+            self._finished.set_result(None)
+
+
 class InstrumentTask:
     def __init__(self, instrument: Instrument) -> None:
         self.instrument = instrument
         self.jobs: list[Job] = []
         self.timer_us = -1
-        self.inbox: asyncio.Queue[asyncio.Future[None]] = asyncio.Queue(1)
         self.running: asyncio.Task[None] | None = None
+        self._round: _Round | None = None
+        self._asleep: asyncio.Future[None] | None = None
+
+    def wake(self, current: _Round) -> None:
+        self._round = current
+        if self._asleep is not None and not self._asleep.done():
+            self._asleep.set_result(None)
 
     async def run(self) -> None:
         """An exception ends the venue's task group, so a half-applied command is never committed."""
+        new_future = asyncio.get_running_loop().create_future
         while True:
-            finished = await self.inbox.get()
-            jobs, self.jobs = self.jobs, []
-            for job in jobs:
-                job.events = self.instrument.handle(job.command, job.time_us)
-            if not finished.cancelled():
-                finished.set_result(None)
+            current = self._round
+            if current is None:
+                self._asleep = new_future()
+                await self._asleep
+            else:
+                self._round = None
+                self._handle_jobs()
+                current.finish_one()
+
+    def _handle_jobs(self) -> None:
+        for job in self.jobs:
+            job.events = self.instrument.handle(job.command, job.time_us)
+        self.jobs.clear()
 
 
 class Markets:
@@ -122,12 +153,13 @@ class Markets:
     async def settle(self, batch: Batch) -> None:
         """Wake each busy instrument once, wait for them all, and publish."""
         busy, self._busy = self._busy, []
-        loop = asyncio.get_running_loop()
-        finishing: list[asyncio.Future[None]] = [loop.create_future() for _ in busy]
-        for task, finished in zip(busy, finishing, strict=True):
-            task.inbox.put_nowait(finished)
-        for task, finished in zip(busy, finishing, strict=True):
+        if busy:
+            finished: asyncio.Future[None] = asyncio.get_running_loop().create_future()
+            current = _Round(len(busy), finished)
+            for task in busy:
+                task.wake(current)
             await finished
+        for task in busy:
             if task.instrument.wake_at_us != task.timer_us:
                 task.timer_us = task.instrument.wake_at_us
                 heapq.heappush(self._timers, (task.timer_us, task.instrument.listing.symbol))

@@ -114,7 +114,7 @@ class Negotiations:
                 self._end(batch, proposal, "lapsed", "it was not confirmed in time")
 
     def propose(self, batch: Batch, session: TradingSession, message: Message, new_id: int, today: date) -> None:
-        symbol = self._directory.find(message.fields)
+        symbol = self._directory.named_in(message)
         instrument, settings = self._open_instrument(symbol), self._listings.instruments[symbol]
         side, party = read_side(message), self._party(session, message, symbol)
         price, quantity = read_price(message.get(31)), read_quantity(message.get(32), "")
@@ -172,7 +172,7 @@ class Negotiations:
             self._reports.send(batch, action, "C" if how == "lapsed" else "4", deal_of(proposal), side, text)
 
     def _find(self, session: TradingSession, message: Message, is_own: bool) -> Proposed:
-        own_report = None if 527 in message.fields else self._used.get((session.channel.comp_id, message.get(572)))
+        own_report = None if message.has(527) else self._used.get((session.channel.comp_id, message.get(572)))
         trade_id = own_report or messages.read_trade_id(message)
         confirmed = self.confirmed.get(trade_id)
         proposal = self.pending.get(trade_id) if confirmed is None else confirmed.proposal
@@ -187,11 +187,11 @@ class Negotiations:
 
     def _check_match(self, message: Message, deal: Deal, side: Side) -> None:
         for name, agrees in (
-            ("instrument", self._directory.find(message.fields) == deal.symbol),
+            ("instrument", self._directory.named_in(message) == deal.symbol),
             ("side", read_side(message) is side),
             ("price", read_price(message.get(31)) == deal.price),
             ("quantity", read_quantity(message.get(32), "") == deal.quantity),
-            ("settlement date", 64 not in message.fields or messages.read_settlement_date(message) == deal.settles_on),
+            ("settlement date", not message.has(64) or messages.read_settlement_date(message) == deal.settles_on),
         ):
             if not agrees:
                 raise RefusalError("mismatch", f"the {name} is not as the report on {deal.trade_id} gave it")

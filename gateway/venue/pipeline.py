@@ -5,7 +5,7 @@ lets their replies go. Turns that finish during one sync share the next: that is
 import asyncio
 from collections.abc import Awaitable, Callable
 from functools import partial
-from typing import Any, Protocol, TypeVar
+from typing import Any, Final, Protocol, TypeVar
 
 from msgspec.structs import replace
 
@@ -13,16 +13,17 @@ from gateway.errors import ParkettError
 from gateway.fix.session import Now
 from gateway.journal.interface import Journal
 from gateway.journal.records import Commit, Stopped, encode_commit
-from gateway.venue.batch import Batch, Write
+from gateway.venue.batch import WORK_PER_TURN, Batch, Write
+from gateway.venue.bell import Bell
 from gateway.venue.link import Link
 from gateway.venue.resend import Stream
 from gateway.venue.switchboard import Switchboard
 
 T = TypeVar("T")
 
-_MAX_WAITING_BATCHES = 16
-_TICK_S = 0.1
-_SESSION_TIMERS_US = 50_000  # under a tick, so every tick runs them, but not every busy turn
+_MAX_WAITING_BATCHES: Final = 16
+_TICK_S: Final = 0.1
+_SESSION_TIMERS_US: Final = 50_000  # under a tick, so every tick runs them, but not every busy turn
 
 
 class StoppingError(ParkettError):
@@ -51,12 +52,15 @@ class Pipeline:
         self._journal = journal
         self._real_time = real_time
         self._max_unsent_bytes = max_unsent_bytes
-        self._wake = asyncio.Event()
+        self._wake = Bell()
         self._noticed: dict[Link, None] = {}
         self._deferred: list[Callable[[Batch], None]] = []
         self._actions: list[tuple[Callable[[Batch], Awaitable[Any]], asyncio.Future[Any]]] = []
         self._awaited: set[asyncio.Future[Any]] = set()
-        self._sealed: asyncio.Queue[tuple[Batch, list[bytes]] | None] = asyncio.Queue(_MAX_WAITING_BATCHES)
+        self._sealed: list[Batch] = []
+        self._has_sealed = Bell()
+        self._has_room = Bell()
+        self._is_over = False
         self._failure: Exception | None = None
         self._stopping = False
         self._last_tick_us = 0
@@ -66,7 +70,7 @@ class Pipeline:
 
     def defer(self, action: Callable[[Batch], None]) -> None:
         self._deferred.append(action)
-        self._wake.set()
+        self._wake.ring()
 
     async def perform(self, action: Callable[[Batch], Awaitable[T]]) -> T:
         """Run an action in the next turn, after that turn's requests. Returns once its effects are journalled."""
@@ -76,13 +80,13 @@ class Pipeline:
         self._actions.append((action, future))
         self._awaited.add(future)
         future.add_done_callback(self._awaited.discard)
-        self._wake.set()
+        self._wake.ring()
         return await future
 
     def stop(self) -> None:
         """Take one last turn, which logs every session out."""
         self._stopping = True
-        self._wake.set()
+        self._wake.ring()
 
     async def run(self, core: Core, switchboard: Switchboard) -> None:
         try:
@@ -91,7 +95,8 @@ class Pipeline:
                 ticker = group.create_task(self._tick(core))
                 await self._take_turns(core, switchboard)
                 ticker.cancel()
-                await self._sealed.put(None)
+                self._is_over = True
+                self._has_sealed.ring()
         finally:
             self._stopping = True
             for future in list(self._awaited):
@@ -99,22 +104,21 @@ class Pipeline:
 
     def _notice(self, link: Link) -> None:
         self._noticed[link] = None
-        self._wake.set()
+        self._wake.ring()
 
     def _fail(self, error: Exception) -> None:
         self._failure = error
-        self._wake.set()
+        self._wake.ring()
 
     async def _tick(self, core: Core) -> None:
         while True:
             await asyncio.sleep(max(0.001, min(_TICK_S, core.seconds_to_timer(self._real_time()))))
-            self._wake.set()
+            self._wake.ring()
 
     async def _take_turns(self, core: Core, switchboard: Switchboard) -> None:
         is_first, is_last = True, False
         while not is_last:
             await self._wake.wait()
-            self._wake.clear()
             if self._failure is not None:
                 raise self._failure
             is_last = self._stopping
@@ -124,14 +128,18 @@ class Pipeline:
             if is_last:
                 batch.entries.append(Stopped())
             # The first turn is stored even if empty, or a crash would pass for the clean stop before it.
-            records = _encode(batch, core.commit_of(batch)) if batch.entries or is_first else []
-            self.next_commit, is_first = self.next_commit + len(records), False
-            core.end_turn(batch, sum(map(len, records)))
-            if records or batch.writes or batch.after_commit:
-                await self._sealed.put((batch, records))
+            if batch.entries or is_first:
+                batch.records = _encode(batch, core.commit_of(batch))
+                batch.entries.clear()  # now, while they are still in the processor's cache
+            self.next_commit, is_first = self.next_commit + len(batch.records), False
+            core.end_turn(batch, sum([len(record) for record in batch.records]))
+            if batch.records or batch.writes or batch.after_commit:
+                self._sealed.append(batch)
+                self._has_sealed.ring()
+            while len(self._sealed) >= _MAX_WAITING_BATCHES:
+                await self._has_room.wait()
             if self._noticed:
-                self._wake.set()
-            await asyncio.sleep(0)  # start the commit, and let the sockets be read
+                self._wake.ring()
 
     async def _turn(self, batch: Batch, core: Core, switchboard: Switchboard, is_last: bool) -> None:
         await core.begin_turn(batch)
@@ -141,9 +149,14 @@ class Pipeline:
         # Taken together, so that an action follows whatever arrived before it.
         actions, self._actions = self._actions, []
         links, self._noticed = self._noticed, {}
+        unfinished: list[Link] = []
         for link in links:
-            if not switchboard.read(batch, link):
-                self._noticed[link] = None
+            if batch.work >= WORK_PER_TURN and not actions and not is_last:
+                self._noticed[link] = None  # ahead of those that have had their share
+            elif not switchboard.read(batch, link):
+                unfinished.append(link)
+        for link in unfinished:
+            self._noticed[link] = None
         await core.settle(batch)
         for action, future in actions:
             try:
@@ -158,28 +171,28 @@ class Pipeline:
         await core.settle(batch)
 
     async def _commit(self) -> None:
-        while True:
-            waiting = [await self._sealed.get()]
-            waiting += [self._sealed.get_nowait() for _ in range(self._sealed.qsize())]
-            batches = [each for each in waiting if each is not None]
-            records = [record for _, records in batches for record in records]
+        while self._sealed or not self._is_over:
+            if not self._sealed:
+                await self._has_sealed.wait()
+            batches, self._sealed = self._sealed, []
+            self._has_room.ring()
+            records = [record for batch in batches for record in batch.records]
             if records:
-                await self._journal.append(batches[0][0].first_number, records)
-            for batch, _ in batches:
-                self._release(batch)
-            if waiting[-1] is None:
-                return
+                await self._journal.append(batches[0].first_number, records)
+            self._release(batches)
 
-    def _release(self, batch: Batch) -> None:
-        for link, output, seq in _joined(batch.writes):
+    def _release(self, batches: list[Batch]) -> None:
+        writes = [write for batch in batches for write in batch.writes]
+        for link, output, seq in writes if len(writes) == 1 else _joined(writes):
             if output is None:
                 link.close()
             elif isinstance(output, Stream):
                 link.write(output.chunks(self._journal, self._real_time), seq)
             else:
                 link.write(output, seq)
-        for callback in batch.after_commit:
-            callback()
+        for batch in batches:
+            for callback in batch.after_commit:
+                callback()
 
 
 def _encode(batch: Batch, commit: Commit) -> list[bytes]:

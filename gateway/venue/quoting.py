@@ -3,14 +3,15 @@
 from functools import partial
 
 from engine.commands import Quote
-from engine.events import Cancelled, CancelReason, Refused
-from engine.orders import Capacity, Side
+from engine.events import Cancelled, Refused
+from engine.orders import CancelReason, Capacity, Side
 from gateway.controls.kill import Kills
 from gateway.fix.codec import Message
 from gateway.fix.session import reply_route
 from gateway.fix.timestamps import format_timestamp
 from gateway.fix.validation import MAX_GROUP_ENTRIES
-from gateway.journal.records import Outcome, Request, RequestKind
+from gateway.journal.kinds import RequestKind
+from gateway.journal.records import Outcome, Request
 from gateway.journal.trades import Audit
 from gateway.orders import quotes, values
 from gateway.orders.audit import read_audit
@@ -71,7 +72,7 @@ class Quoting:
         """A quote provides liquidity by its nature, and need not say so."""
         usual = _HEDGING_PROVIDER if session.audit.is_hedging else _PROVIDER
         rules = self._directory.audit_rules(symbol)
-        if 448 not in message.fields and 2594 not in message.fields:
+        if not message.has(448) and not message.has(2594):
             return usual
         return read_audit(message, Capacity.MARKET_MAKER, usual, rules, session.requires_audit_fields)
 
@@ -170,7 +171,7 @@ def _check(session: TradingSession, message: Message, kills: Kills, entries: lis
     # A stock Quote has 528 but no 529, so own account is as near as it can say.
     if values.read_capacity(message) is Capacity.AGENCY:  # TR 7.5
         raise RefusalError("capacity", "a quote is on the market maker's own account")
-    if message.get(537).lstrip("0") != "1" and 537 in message.fields:
+    if message.get(537).lstrip("0") != "1" and message.has(537):
         raise unsupported(f"QuoteType(537) {message.get(537)}", "a quote that is not tradeable")
     if not entries:
         raise RefusalError("quote", "the mass quote has no entries")

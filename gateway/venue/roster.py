@@ -5,7 +5,7 @@ from typing import Any
 
 import structlog
 
-from engine.orders import TraderLimits
+from engine.terms import TraderLimits
 from gateway.controls import throttle
 from gateway.controls.access import Access
 from gateway.controls.limits import SessionLimits
@@ -19,7 +19,7 @@ from gateway.settings.access import credentials
 from gateway.settings.venue import MemberSettings, OrderLimits, SessionSettings, Settings, TraderSettings
 from gateway.venue.batch import Batch
 from gateway.venue.channel import Channel
-from gateway.venue.publisher import Publisher
+from gateway.venue.publisher import Owner, Publisher
 from gateway.venue.trading_session import TradingSession
 
 log = structlog.get_logger()
@@ -141,7 +141,7 @@ class Roster:
         channel = self.channels[comp_id] = self._new_channel(session)
         if session.role == "trading":
             member = self.members[session.member]
-            self._publisher.owners[comp_id] = (channel, member.id)
+            self._publisher.owners[comp_id] = Owner(channel, member.id)
             self.trading[comp_id] = TradingSession(
                 channel,
                 session,

@@ -6,19 +6,20 @@ from functools import partial
 from typing import Final
 
 from engine.commands import Amend, Cancel, Enter
-from engine.events import Cancelled, CancelPending, CancelReason, Refused
-from engine.orders import Capacity
+from engine.events import Cancelled, CancelPending, Refused
+from engine.orders import CancelReason, Capacity
 from gateway.controls.kill import Kills
 from gateway.fix.codec import Message
 from gateway.fix.session import reply_route
 from gateway.fix.timestamps import format_timestamp
-from gateway.journal.records import Outcome, Request, RequestKind
+from gateway.journal.kinds import RequestKind
+from gateway.journal.records import Outcome, Request
 from gateway.journal.trades import Audit
 from gateway.orders import reports
 from gateway.orders.audit import PLAIN, read_audit
 from gateway.orders.directory import Directory
 from gateway.orders.refusal import RefusalError
-from gateway.orders.requests import confirms_price, omitted, read_spelling, read_terms
+from gateway.orders.requests import TermsReader, confirms_price, omitted, read_spelling, read_terms
 from gateway.orders.ticket import Ticket
 from gateway.orders.tickets import Tickets
 from gateway.orders.values import check_lengths, read_capacity, read_side
@@ -52,6 +53,7 @@ class Router:
         self._directory = directory
         self._kills = kills
         self._subscriptions = subscriptions
+        self._terms = TermsReader()
         self._quoting = Quoting(markets, tickets, directory, kills)
         self._enquiries = Enquiries(markets, directory)
 
@@ -61,7 +63,10 @@ class Router:
         if kind == "j":
             return  # answering a reject with a reject could go on for ever
         channel.dialect.adapt(message)
-        if kind in REQUEST_TYPES:
+        if session is not None and kind in ("D", "F", "G"):
+            if self._gate.admit(batch, session, message):
+                self.dispatch(batch, session, message)
+        elif kind in REQUEST_TYPES:
             self._subscriptions.on_message(batch, channel, message)
         elif kind in self.desks and (kind not in _THROTTLED or session is None):
             self.desks[kind](batch, channel, message)
@@ -77,7 +82,7 @@ class Router:
     def dispatch(self, batch: Batch, session: TradingSession, message: Message) -> None:
         """A request that the throttle has let through."""
         kind = message.type
-        if 97 in message.fields and self._is_repeat(session, message):
+        if message.has(97) and self._is_repeat(session, message):
             batch.later(partial(self._enquiries.status, batch, session, message, self._named(session, message, 11)))
         elif kind == "D":
             self._enter(batch, session, message)
@@ -150,20 +155,22 @@ class Router:
         symbol = ""
         try:
             _claim(session, message, request)
-            symbol = self._directory.find(message.fields)
-            terms = read_terms(message, session.cancel_on_disconnect, None)
-            rules = self._directory.audit_rules(symbol)
-            request.audit = read_audit(message, terms.capacity, session.audit, rules, session.requires_audit_fields)
-            request.account = request.account or session.account
-            session.check_entitlement(self._kills, terms.capacity, request.trader, request.audit)
+            symbol = self._directory.named_in(message)
+            wording = self._terms.read(message, session.cancel_on_disconnect, request.spelling)
+            capacity, rules, trader = wording.terms.capacity, self._directory.audit_rules(symbol), request.trader
+            audit = request.audit = read_audit(message, capacity, session.audit, rules, session.requires_audit_fields)
+            if session.account and not request.account:
+                request.account = session.account
+            session.check_entitlement(self._kills, capacity, trader, audit)
             if self._tickets.open_orders(session.member) >= session.max_open_orders:
                 raise RefusalError("too_many_orders", f"{session.member} has {session.max_open_orders} open, its limit")
         except RefusalError as refusal:
             self._refuse(batch, symbol, request, message, refusal.event)
             return
-        self._tickets.open(request, session.member, symbol, terms)
-        limits = session.limits.of(request.trader, request.audit, confirms_price(message))
-        self._markets.submit(batch, symbol, Enter(request.order_id, session.member, terms, limits), request, message)
+        self._tickets.open(request, session.member, symbol, wording)
+        limits = session.limits.of(trader, audit, confirms_price(message))
+        command = Enter(request.order_id, session.member, wording.terms, limits)
+        self._markets.submit(batch, symbol, command, request, message)
 
     def _change(self, batch: Batch, session: TradingSession, message: Message) -> None:
         kind = RequestKind.AMEND if message.type == "G" else RequestKind.CANCEL
@@ -174,7 +181,7 @@ class Router:
             _claim(session, message, request)
             if ticket is None or not ticket.is_live:
                 raise RefusalError("unknown_order" if ticket is None else "too_late", message.get(41))
-            if (message.get(55) or message.get(48)) and self._directory.find(message.fields) != symbol:
+            if (message.get(55) or message.get(48)) and self._directory.named_in(message) != symbol:
                 raise RefusalError("instrument", f"order {order_id} is in {symbol}")
             if read_side(message) is not ticket.terms.side:
                 raise RefusalError("side", f"order {order_id} is a {ticket.terms.side}")

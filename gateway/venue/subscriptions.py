@@ -136,7 +136,7 @@ class Subscriptions:
                 feed.send_snapshot(batch, subscriber, entries)
                 self._spend(batch, channel, 0, len(entries))
             else:
-                feed.subscribe(batch, subscriber, choice, 265 in message.fields and int(message.get(265)) == 0)
+                feed.subscribe(batch, subscriber, choice, message.has(265) and int(message.get(265)) == 0)
                 subscription.endings[symbol] = partial(feed.unsubscribe, subscriber, choice)
                 self._spend(batch, channel, 0, sum([len(feed.instrument.depth(side, depth or None)) for side in Side]))
 
@@ -180,7 +180,7 @@ class Subscriptions:
     def _named_or_all(self, message: Message) -> dict[str, Feed]:
         if message.get(55) in ("", "[N/A]") and not message.get(48):
             return self._feeds.by_symbol
-        symbol = self._directory.find(message.fields)
+        symbol = self._directory.named_in(message)
         return {symbol: self._feeds.by_symbol[symbol]}
 
     def _named_markets(self, message: Message) -> list[str]:
@@ -235,7 +235,7 @@ class Subscriptions:
 def _names_one(message: Message) -> bool:
     """Whether a status or list request is answered without going through every instrument."""
     is_by_symbol = message.type == "e" or (message.type == "x" and int(message.get(559)) == 0)
-    return is_by_symbol and (message.get(55) not in ("", "[N/A]") or 48 in message.fields)
+    return is_by_symbol and (message.get(55) not in ("", "[N/A]") or message.has(48))
 
 
 def _instruments(message: Message) -> list[dict[int, str]]:

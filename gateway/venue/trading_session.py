@@ -44,7 +44,7 @@ class TradingSession:
 
     def trader_of(self, message: Message) -> str:
         """The submitting trader."""
-        if self._trader or 50 not in message.fields:
+        if self._trader or not message.has(50):
             return self._trader
         return normal_code(message.get(50)[:MAX_ID_LENGTH])
 

@@ -7,7 +7,7 @@ from fractions import Fraction
 
 import structlog
 
-from engine.events import CancelReason
+from engine.orders import CancelReason
 from engine.timetable import SECOND_US, Timetable, to_us
 from gateway.controls import throttle
 from gateway.controls.kill import Kills

@@ -14,7 +14,7 @@ class Watch:
         self._tickets = tickets
 
     def note(self, outcome: Outcome) -> None:
-        self.otr.apply(outcome)
+        self.otr.count(outcome)
         request = outcome.request
         if request is not None and request.audit is not None:
             for event in outcome.events:

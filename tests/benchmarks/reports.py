@@ -25,7 +25,8 @@ def build(directory, size):
     """One day, with a commit and its FIX messages for each request, which is the slowest journal to read."""
     from engine import Amend, Cancel, Enter, Side, Terms, parse_price
     from engine.orders import Capacity
-    from gateway.journal.records import Commit, Outcome, Received, Request, RequestKind, Sent, encode_commit
+    from gateway.journal.kinds import RequestKind
+    from gateway.journal.records import Commit, Outcome, Received, Request, Sent, encode_commit
     from gateway.journal.sqlite import SqliteJournal
     from gateway.journal.trades import Audit
     from tests.gateway.reports.floor import HUDEX, Floor

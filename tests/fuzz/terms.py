@@ -2,7 +2,8 @@
 
 from contextlib import contextmanager
 
-from engine.orders import OrderType, Side, Terms, Validity
+from engine.orders import OrderType, Side, Validity
+from engine.terms import Terms
 from gateway.fix.session import reply_route
 from gateway.orders import quotes, requests
 from gateway.orders.audit import PLAIN, AuditRules, read_audit

@@ -66,6 +66,9 @@ class Echo:
     def commit_of(self, batch):
         return Commit(batch.now.utc_us, 0, 0, batch.entries)
 
+    def end_turn(self, batch, stored_bytes):
+        pass
+
     def seconds_to_timer(self, now):
         return 1.0
 

@@ -98,3 +98,20 @@ def test_timestamps_are_read(text, time_us):
 
 def test_timestamps_are_written_to_the_millisecond():
     assert format_timestamp(86_401_007_999) == "19700102-00:00:01.007"
+
+
+def test_a_field_is_found_wherever_it_stands_and_however_many_shapes_a_client_has():
+    decoder = Decoder()
+    for count in [*range(70), 300, *range(70)]:
+        decoder.feed(encode([(35, "D"), *[(448, "p")] * count, (55, "first"), (55, "second"), (30625, count)]))
+        message = decoder.next()
+        assert [message.get(tag) for tag in (55, 30625, 44, 2362)] == ["first", str(count), "", ""]
+        assert message.has(448) == (count > 0)
+
+
+def test_shapes_with_one_digest_are_told_apart():
+    decoder = Decoder()
+    for pairs in ([(1, "a"), (42, "b")], [(2, "c"), (11, "d")]):  # 1 x 31 + 42 = 2 x 31 + 11
+        decoder.feed(encode([(35, "D"), *pairs]))
+        message = decoder.next()
+        assert [(tag, message.get(tag)) for tag, _ in pairs] == pairs

@@ -1,8 +1,9 @@
 import pytest
 
 from gateway import resources
-from gateway.fix.codec import parse
+from gateway.fix.codec import Garbled, parse
 from gateway.fix.dictionary import Dictionary
+from gateway.fix.shape import Shapes
 from gateway.fix.validation import Validator
 from tests.support.outside import stock_dictionary
 from tests.support.wire import encode
@@ -83,3 +84,23 @@ def test_our_dictionary_is_a_subset_of_the_stock_one_but_for_the_later_tags(stoc
 def test_a_group_goes_on_past_a_tag_that_belongs_to_nothing_around_it():
     request = f"35=V|{HEADER}|262=r|263=0|146=2|55=A|15=HUF|55=B|15=HUF|264=0"
     assert (verdict(request), verdict(request, strict=True)) == (None, (16, 146))
+
+
+@pytest.mark.parametrize("strict", [False, True])
+def test_a_shape_seen_before_gets_the_verdict_of_a_new_one(strict):
+    time = "20260304-12:00:00"
+    head = [(35, "D"), (34, 2), (49, "A"), (56, "B"), (52, time), (43, "N"), (11, "id")]
+    group = [(453, 1), (448, "7"), (447, "P"), (452, 3)]
+    terms = [(18, "6"), (55, "X"), (54, 1), (60, time), (38, 5), (40, 2), (44, "1.5"), (432, "20260305"), (58, "t")]
+    good = [*head, *group, *terms, *([] if strict else [(9999, "stray")])]
+    values = ["", "0", "2", "03", "-1", "1.2.3", "x", "Y", "6 Q", "9" * 41, "20261305", f"{time}.", "²", "a\x01b"]
+    shapes, warm, refused = Shapes(), Validator(OURS, strict), 0
+    for index, (tag, _) in enumerate(good):
+        for value in [*values, "t" * 65_536]:
+            assert warm.check(parse(encode(good), shapes)) is None
+            raw = encode([*good[:index], (tag, value.encode("latin-1")), *good[index + 1 :]])
+            if not isinstance(parse(raw), Garbled):
+                verdicts = [warm.check(parse(raw, shapes)), Validator(OURS, strict).check(parse(raw))]
+                assert len({each and each.text for each in verdicts}) == 1, (tag, value)
+                refused += verdicts[0] is not None
+    assert refused > 100

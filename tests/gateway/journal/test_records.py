@@ -9,6 +9,7 @@ from msgspec import msgpack
 import engine
 from engine import CancelReason, Phase, Side, Terms
 from gateway.journal import facts, records, trades
+from gateway.journal.kinds import RequestKind
 
 TERMS = (Terms(Side.BUY, 10, 5_000_000), ["buy", 10, 5_000_000, "limit", "day", True])
 EVERY_TERM = (
@@ -68,7 +69,7 @@ PROPOSAL = (
     [22, 1, 5, "DUNA", 6, 7, "2026-03-04", 2, "buy", PARTY[1], "BLUE"],
 )  # fmt: skip
 REQUEST = records.Request(
-    records.RequestKind.NEW,
+    RequestKind.NEW,
     session="S",
     cl_ord_id="a",
     order_id=7,

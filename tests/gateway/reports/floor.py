@@ -13,7 +13,8 @@ from engine.orders import Capacity
 from engine.timetable import to_us
 from gateway.cli.report import app
 from gateway.journal.facts import InstrumentFacts, MemberFacts, OtrRules, VenueFacts
-from gateway.journal.records import Commit, Outcome, Request, RequestKind, encode_commit
+from gateway.journal.kinds import RequestKind
+from gateway.journal.records import Commit, Outcome, Request, encode_commit
 from gateway.journal.sqlite import SqliteJournal
 from gateway.journal.trades import BustDecided, Confirmed, Party, Proposed
 from gateway.reports.otr import OtrCounter

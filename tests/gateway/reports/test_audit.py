@@ -6,7 +6,8 @@ from engine import OrderType, Validity
 from engine.events import Refused, Warned
 from engine.orders import Capacity
 from gateway.journal.facts import LongCode, LongCodes
-from gateway.journal.records import Outcome, Request, RequestKind
+from gateway.journal.kinds import RequestKind
+from gateway.journal.records import Outcome, Request
 from gateway.journal.trades import Audit, ProposalEnded
 from tests.gateway.reports.floor import BUY, HUDEX, SELL, Floor
 

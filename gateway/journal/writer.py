@@ -1,0 +1,52 @@
+"""A thread for one SQLite connection's writes. It costs the event loop far less for each than an executor does."""
+
+import asyncio
+import contextlib
+import sqlite3
+import threading
+from queue import SimpleQueue
+
+Values = list[int | bytes]
+
+
+class Writer:
+    def __init__(self, connection: sqlite3.Connection) -> None:
+        self._cursor = connection.cursor()
+        self._waiting = 0
+        self._jobs: SimpleQueue[tuple[str, Values, asyncio.Future[None]] | None] = SimpleQueue()
+        self._thread = threading.Thread(target=self._run, name="journal", daemon=True)
+        self._thread.start()
+
+    async def write(self, statement: str, values: Values, is_quick: bool = False) -> None:
+        """A quick one, which is small and needs no sync, takes less time than handing it over would."""
+        if is_quick and not self._waiting:
+            self._cursor.execute(statement, values)
+            return
+        written: asyncio.Future[None] = asyncio.get_running_loop().create_future()
+        self._waiting += 1
+        self._jobs.put((statement, values, written))
+        await written
+
+    def close(self) -> None:
+        self._jobs.put(None)
+        self._thread.join()
+
+    def _run(self) -> None:
+        while (job := self._jobs.get()) is not None:
+            statement, values, written = job
+            failure = None
+            try:
+                self._cursor.execute(statement, values)
+            except Exception as error:
+                failure = error
+            with contextlib.suppress(RuntimeError):  # the loop has closed
+                written.get_loop().call_soon_threadsafe(self._finish, written, failure)
+
+    def _finish(self, written: asyncio.Future[None], failure: Exception | None) -> None:
+        self._waiting -= 1
+        if written.cancelled():
+            return
+        if failure is None:
+            written.set_result(None)
+        else:
+            written.set_exception(failure)

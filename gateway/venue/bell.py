@@ -1,0 +1,24 @@
+"""Wakes one waiting task. It is asyncio's Event, less what a turn cannot afford."""
+
+import asyncio
+
+
+class Bell:
+    def __init__(self) -> None:
+        self._has_rung = False
+        self._waiter: asyncio.Future[None] | None = None
+
+    def ring(self) -> None:
+        self._has_rung = True
+        waiter, self._waiter = self._waiter, None
+        if waiter is not None and not waiter.done():
+            waiter.set_result(None)
+
+    async def wait(self) -> None:
+        """Until it has rung since the last wait. The loop always runs once, so that the sockets are read."""
+        if self._has_rung:
+            await asyncio.sleep(0)
+        else:
+            self._waiter = asyncio.get_running_loop().create_future()
+            await self._waiter
+        self._has_rung = False
