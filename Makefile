@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/pip --quiet --disable-pip-version-check
 
-.PHONY: run test lint format wheel test-wheel bench bench-engine docs clean
+.PHONY: run test lint format wheel test-wheel bench bench-engine simulate docs clean
 
 run: .venv/installed  ## Start the demo venue; ARGS passes flags to `parkett serve`
 	@$(BIN)/parkett serve $(ARGS)
@@ -36,6 +36,9 @@ bench: .venv/dev-installed  ## The wheel against QuickFIX C++; ARGS picks rows, 
 
 bench-engine: .venv/dev-installed  ## Auctions, stop cascades and cancels at scale
 	$(BIN)/python -m tests.benchmarks.engine
+
+simulate: .venv/dev-installed  ## 2,000 seeds of crashes and broken connections; ARGS='--seed 7' replays one
+	$(BIN)/python -m tests.simulation $(ARGS)
 
 docs: .venv/dev-installed  ## Redraw the parts of the manual that come from the product
 	$(BIN)/python -m tests.support.manual
