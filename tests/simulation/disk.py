@@ -2,8 +2,6 @@
 
 import asyncio
 
-from gateway.journal.interface import JournalError
-
 APPEND_POINTS = ("before a write", "before a sync", "after a sync")
 SNAPSHOT_POINTS = ("before a snapshot", "after a snapshot")
 
@@ -58,7 +56,7 @@ class MemoryJournal:
         self._world = world
         self._random = random
         self._step_s = random.choice([0.0001, 0.002, 0.015])
-        self._is_closed = False
+        self.is_closed = False
 
     async def scan(self, after=0):
         for record in self.disk.records[after:]:
@@ -91,7 +89,7 @@ class MemoryJournal:
         return self.disk.snapshots[-1]
 
     async def save_snapshot(self, number, snapshot):
-        if number > self.disk.synced and not self._is_closed:
+        if number > self.disk.synced and not self.is_closed:
             self._world.fail("journal", f"a snapshot covers record {number}, and only {self.disk.synced} are durable")
         snapshot = bytes(snapshot)
         await self._reach("before a snapshot", 10)
@@ -106,17 +104,13 @@ class MemoryJournal:
         self._world.reach("disk", "days archived")
 
     def close(self):
-        self._is_closed = True
+        self.is_closed = True
 
     async def _reach(self, point, steps=1):
-        if not self._is_closed:
+        if not self.is_closed:
             await asyncio.sleep(self._random.uniform(0, steps * self._step_s))
-        if point in self.traps and not self._is_closed:
+        if point in self.traps and not self.is_closed:
             trap, self.traps = self.traps[point], {}
             trap(point)
-        if self._is_closed:  # its process is dead
+        if self.is_closed:  # its process is dead
             raise asyncio.CancelledError
-
-
-def fail_write(point):
-    raise JournalError(f"the disk has failed {point}")

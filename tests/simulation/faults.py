@@ -2,11 +2,13 @@
 
 import asyncio
 
+from msgspec.structs import replace
+
 from engine.commands import Tick
 from engine.events import Accepted, Amended, Cancelled, CancelReason, PhaseChanged
 from engine.orders import Side
+from gateway.journal.images import decode_snapshot, encode_image
 from gateway.journal.records import Outcome, decode_commit, encode_commit
-from msgspec.structs import replace
 from tests.simulation.disk import MemoryJournal
 from tests.simulation.host import Host
 
@@ -44,8 +46,7 @@ def _outcomes(entries):
 
 @caught_by("durable")
 class ReplyBeforeItsCommit(Host):
-    def on_commit(self, venue, batch):
-        super().on_commit(venue, batch)
+    def before_commit(self, venue, batch):
         while batch.writes and isinstance(batch.writes[0][1], bytes):
             link, output, seq = batch.writes.pop(0)
             link.write(output, seq)
@@ -70,18 +71,32 @@ class RecordAppliedTwice(_Misreading):
 
 
 @caught_by("recovery")
-class RandomEndForgotten(_Misreading):
+class RandomEndMoved(_Misreading):
     kind = PhaseChanged
 
     def change(self, entries):
         for outcome in _outcomes(entries):
-            outcome.events = [
-                replace(each, ends_at_us=each.ends_at_us + 1000)
-                if isinstance(each, PhaseChanged) and each.ends_at_us
-                else each
-                for each in outcome.events
-            ]
+            outcome.events = [self._later(each) for each in outcome.events]
         return entries
+
+    def _later(self, event):
+        has_end = isinstance(event, PhaseChanged) and event.ends_at_us
+        return replace(event, ends_at_us=event.ends_at_us + 1000) if has_end else event
+
+
+@caught_by("recovery")
+class StaleSnapshot(MemoryJournal):
+    async def load_snapshot(self):
+        snapshots = self.disk.snapshots
+        return (snapshots[-1][0], snapshots[-2][1]) if len(snapshots) > 1 else None
+
+
+@caught_by("recovery")
+class SnapshotLacksUsedClOrdIds(MemoryJournal):
+    async def save_snapshot(self, number, snapshot):
+        image = decode_snapshot(snapshot)
+        image.tickets.used = {}
+        await super().save_snapshot(number, encode_image(image))
 
 
 @caught_by("recovery")
@@ -102,8 +117,7 @@ class UsedClOrdIdsForgotten(Host):
 
 @caught_by("answers")
 class QueuedRequestsDropped(Host):
-    def on_commit(self, venue, batch):
-        super().on_commit(venue, batch)
+    def before_commit(self, venue, batch):
         for session in list(venue.gate.waiting.values()):
             venue.gate.pull(batch, session, lambda message: True)
 
@@ -131,21 +145,20 @@ class DropCopyCutOff(Host):
 @caught_by("restart")
 class NonPersistentOrdersKept(Host):
     def on_recovered(self, venue):
-        venue.listings.start = lambda batch, symbol: venue.markets.submit(batch, symbol, Tick())
+        venue.listings.start = lambda batch, symbol, halts: venue.markets.submit(batch, symbol, Tick())
 
 
 @caught_by("books")
 class CancelsUnreported(Host):
     """The journal has the cancel, so every recovery agrees with the books, and only the owner is left behind."""
 
-    def on_commit(self, venue, batch):
+    def before_commit(self, venue, batch):
         for ticket in [each for each in venue.tickets.by_id.values() if each.is_live and each.terms.peak]:
             event = Cancelled(ticket.order_id, ticket.terms.quantity - ticket.filled, CancelReason.OPERATOR)
             outcome = Outcome(ticket.symbol, venue.markets.now_us, None, [event])
             batch.entries.append(outcome)
             venue.tickets.recover(outcome)
             venue.listings.recover(outcome)
-        super().on_commit(venue, batch)
 
 
 @caught_by("numbering")

@@ -8,20 +8,30 @@ from gateway.journal.interface import JournalError
 from gateway.venue.pipeline import StoppingError
 from gateway.venue.recovery import recover
 from gateway.venue.venue import Venue
-from tests.simulation.disk import APPEND_POINTS, Disk, MemoryJournal, fail_write
+from tests.simulation.disk import APPEND_POINTS, SNAPSHOT_POINTS, Disk, MemoryJournal
 from tests.simulation.ledger import Ledger
 from tests.simulation.network import Connection
-from tests.simulation.states import States, books, open_ids
+from tests.simulation.states import States, books
 from tests.simulation.witness import Witness
 
+_TRAP_S = 0.5  # no snapshot may be due for a long while, nor any commit
 _PATIENCE_S = 10
 
 
 class _WatchedVenue(Venue):
+    def __init__(self, host, settings, journal):
+        super().__init__(settings, journal, host.world.real_time)
+        self._host = host
+
     def commit_of(self, batch):
-        commit = super().commit_of(batch)
-        self.on_commit(self, batch)
-        return commit
+        self._host.before_commit(self, batch)
+        return super().commit_of(batch)
+
+    def end_turn(self, batch, stored_bytes):
+        super().end_turn(batch, stored_bytes)
+        if stored_bytes and self._host.venue is self:  # a crashed one may still finish its turn
+            self._host.venue_time_us = self.markets.now_us
+            self._host.states.note(self, batch.number)
 
 
 class Host:
@@ -35,10 +45,12 @@ class Host:
         self.disk = Disk(world, self.ledger.add)
         self.states = States(world, settings, self.disk, self.ledger)
         self.venue = None  # while it takes connections
+        self.is_ready = False  # for the operator
         self.venue_time_us = world.utc_offset_us
         self._settings = settings
         self._random = world.random("host")
         self._connections = []
+        self._records_at_stop = 0
         self._is_stopping = self._has_failed = False
 
     def start(self):
@@ -62,30 +74,27 @@ class Host:
     def on_recovered(self, venue):
         """The venue has been checked, and has not yet taken a turn."""
 
-    def on_commit(self, venue, batch):
-        self.venue_time_us = venue.markets.now_us
-        if batch.entries or self._is_stopping:
-            self.states.note(venue, batch.number)
+    def before_commit(self, venue, batch):
+        """The turn is over, and its entries are about to be encoded."""
 
     async def bring_down(self):
         """In one of the ways, at one of the instants. Returns once it is down."""
-        random, way = self._random, self._random.choice(["crash"] * 3 + ["power cut"] * 3 + ["failed write", "stop"])
-        if way == "stop" and self.venue is not None:
+        random, journal = self._random, self._journal
+        way = random.choice(["crash"] * 3 + ["power cut"] * 3 + ["failed write", "stop"])
+        point = random.choice([*APPEND_POINTS, *SNAPSHOT_POINTS, "before a sync", "after a commit", "at any instant"])
+        crash = partial(self._crash, journal, way == "power cut")
+        if self.venue is None:
+            crash("while starting")
+        elif way == "stop":
             await self.stop()
-        elif way == "failed write":
-            self._journal.traps = {random.choice(APPEND_POINTS[:2]): self._fail_write}
+        elif point == "at any instant":
+            crash(point)
+        elif point == "after a commit":  # among the writes of its replies
+            later = partial(self.world.loop.call_later, random.uniform(0, 0.0003), crash, point)
+            journal.traps = {"after a sync": lambda _: later()}
         else:
-            crash = partial(self._crash, way == "power cut")
-            point = random.choice([*APPEND_POINTS, "before a sync", "after a commit", "at any instant"])
-            if self.venue is None:
-                crash("while starting")
-            elif point == "at any instant":
-                crash(point)
-            elif point == "after a commit":  # among the writes of its replies
-                later = partial(self.world.loop.call_later, random.uniform(0, 0.0003), crash, point)
-                self._journal.traps = {"after a sync": lambda _: later()}
-            else:
-                self._journal.traps = {point: crash}
+            journal.traps = {point: self._fail_write if way == "failed write" else crash}
+            self.world.loop.call_later(_TRAP_S, lambda: journal.traps and crash("at any instant"))
         await self._wait_until_down()
 
     async def stop(self):
@@ -103,14 +112,13 @@ class Host:
 
     async def _serve(self, journal):
         world = self.world
-        venue = _WatchedVenue(self._settings, journal, world.real_time)
-        venue.on_commit = lambda *arguments: self.venue is venue and self.on_commit(*arguments)
+        venue = _WatchedVenue(self, self._settings, journal)
         try:
             await self.recover(venue, journal)
         except Exception as error:
             world.fail("recovery", f"it raises {error!r}")
-        self.states.check_recovered(venue)
-        recovered_ids = open_ids(books(venue))
+        self.states.check_recovered(venue, len(self.disk.records))
+        recovered, has_crashed = books(venue), len(self.disk.records) != self._records_at_stop
         self.on_recovered(venue)
         try:
             async with asyncio.TaskGroup() as group:
@@ -118,25 +126,28 @@ class Host:
                 self.venue = venue
                 with suppress(StoppingError):
                     await venue.pipeline.perform(venue.settle)
-                    self.states.check_restarted(venue, recovered_ids)
+                    self.states.check_restarted(venue, recovered, has_crashed)
+                    self.is_ready = True
         except ExceptionGroup as failures:
-            if journal is self._journal and not self._is_down.is_set():
+            if not journal.is_closed:
                 if not self._has_failed or failures.split(JournalError)[1] is not None:
                     world.fail("exception", "the venue has stopped")
                 self._go_down()
         else:
             if not self._is_stopping:
                 world.fail("stopping", "the venue has ended without a cause")
-            self.venue = None
+            self.venue, self.is_ready, self._records_at_stop = None, False, len(self.disk.records)
             await asyncio.sleep(self._random.choice([0, 0.1]))  # for the clients to read their Logouts
             self._go_down()
 
     def _fail_write(self, point):
         self.world.reach("host", "failed writes")
         self._has_failed = True
-        fail_write(point)
+        raise JournalError(f"the disk has failed {point}")
 
-    def _crash(self, is_power_cut, point):
+    def _crash(self, journal, is_power_cut, point):
+        if journal.is_closed:
+            return
         self.world.reach("host", f"crashes {point}")
         self._process.cancel()
         if is_power_cut:
@@ -145,7 +156,7 @@ class Host:
         self._go_down()
 
     def _go_down(self):
-        self.venue = None
+        self.venue, self.is_ready = None, False
         self._journal.close()
         connections, self._connections = self._connections, []
         for connection in connections:

@@ -92,7 +92,7 @@ class Scenario:
             copy = self._sessions[COPY]
             check_reports(self._world, host.ledger, self._settings.timezone, self._members, copy, books(host.venue))
         await host.stop()
-        await host.states.check_timers(len(host.disk.records))
+        await host.states.check_some_commit()
 
     async def _every(self, mean_s, action):
         while True:
@@ -139,22 +139,12 @@ class Scenario:
     async def _restart(self):
         host, random = self._host, self._random
         while True:
-            prodding = asyncio.create_task(self._prod())
             await host.bring_down()
-            prodding.cancel()
-            if host.disk.records and random.random() < 0.3:
-                await host.states.check_timers(len(host.disk.records))
             await asyncio.sleep(random.uniform(0.01, 0.2))
             host.start()
             if random.random() < 0.85:
                 return
             await asyncio.sleep(random.uniform(0, 0.03))
-
-    async def _prod(self):
-        """A trap in the journal needs a commit to spring it, even once the members have finished."""
-        while True:
-            await asyncio.sleep(0.2)
-            self._ping("anyone there")
 
     def _ping(self, text):
         for session in self._sessions.values():
@@ -166,7 +156,7 @@ class Scenario:
         world, host = self._world, self._host
         deadline_s = world.loop.time() + _CALM_S
         while world.loop.time() < deadline_s:
-            if host.venue is not None:
+            if host.is_ready:
                 await self._operator.end_freezes(host.venue)
             before, text = self._progress(), str(world.loop.now_us)
             self._ping(text)

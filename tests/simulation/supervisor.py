@@ -35,7 +35,7 @@ class Operator:
         }  # fmt: skip
 
     async def act(self):
-        if self._host.venue is not None:
+        if self._host.is_ready:
             await self._random.choices(list(self._habits), list(self._habits.values()))[0](self._host.venue)
 
     async def end_freezes(self, venue):
@@ -89,8 +89,8 @@ class Operator:
         await self._perform(venue, "suspend a member", MemberDesk(venue).suspend, "BLUE", "", body)
 
     async def _bust(self, venue):
-        if venue.tickets.trades:
-            trade_id, desk = self._random.choice(list(venue.tickets.trades)[-8:]), TradeSupervisor(venue)
+        if trades := self._host.ledger.trades:
+            trade_id, desk = self._random.choice(list(trades)[-8:]), TradeSupervisor(venue)
             body = bodies.BustRequest(member=self._random.choice(["RED", "BLUE"]))
             await self._perform(venue, "request a bust", desk.request, trade_id, body)
             ground = self._random.choice(["malfunction", "malfunction", None])
