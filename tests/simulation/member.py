@@ -29,12 +29,13 @@ class Member:
         self._random = random = world.random(f"member {settings.comp_id}")
         self._open = {}  # the last report on each order
         self._alleged = []
+        self._fills = []
         self._quoted_symbol = random.choice(SYMBOLS)
         self._far_price = world.random("far price").choice([940, 980, 1020, 1060])
         session.on_message = self._on_message
         self._habits = {
             self._enter: 20, self._amend: 5, self._cancel: 3, self._mass_cancel: 0.5, self._repeat: 2,
-            self._negotiate: 1.5, self._quote: 4 if settings.member == "BLUE" else 0.1,
+            self._negotiate: 2, self._quote: 4 if settings.member == "BLUE" else 0.1,
             self._kill: 0.5 if settings.risk_manager else 0.05,
         }  # fmt: skip
 
@@ -43,6 +44,8 @@ class Member:
             self._random.choices(list(self._habits), list(self._habits.values()))[0]()
 
     def _on_message(self, message):
+        if message.get(150) == "F" and 527 in message.fields and 54 in message.fields:
+            self._fills.append(message)
         if message.type == "8" and message.get(151) != "0" and not message.get(11).startswith("quote"):
             self._open[message.get(37)] = message
         elif message.type == "8":
@@ -89,7 +92,12 @@ class Member:
         if self._random.random() < 0.05:  # far through the book, to interrupt trading
             kind = {38: 300, 40: 2, 44: self._far_price}
         order = {55: choice(SYMBOLS), 54: side, 60: _NO_TIME, 38: self._random.randint(1, 60)}
-        self._send("D", 11, order | validity | extra | kind)
+        self._send("D", 11, self._who() | order | validity | extra | kind)
+
+    def _who(self):
+        """The account, and the parties that the audit trail asks for."""
+        trader, client = ({453: 1, 448: 77, 447: "P", 452: role} for role in (12, 3))
+        return self._random.choice([{}, {}, {}, {1: "A-1", 58: "a note"}, trader, client | {528: "A"}])
 
     def _repeat(self):
         """An order again, under a new sequence number, as after a restart of the member's own system."""
@@ -105,7 +113,7 @@ class Member:
                 terms[44] = self._price(terms[54])
             else:
                 terms[38] = max(1, int(terms[38]) + self._random.randint(-15, 15))
-            self._send("G", 11, {41: report.get(11), 60: _NO_TIME} | terms)
+            self._send("G", 11, {41: report.get(11), 60: _NO_TIME} | self._who() | terms)
 
     def _cancel(self):
         """Of an open order, or of the latest, which may still be on its way."""
@@ -136,6 +144,10 @@ class Member:
             alleged = self._alleged.pop()
             answer = {487: 0, 856: random.choice([2, 2, 3]), 527: alleged.get(527), 55: alleged.get(55)}
             self._send("AE", 571, report | answer | {552: 1, 54: alleged.get(54), 37: "NONE"})
+        elif self._fills and random.random() < 0.5:  # to amend a trade, or to have it busted
+            fill, action = self._fills.pop(), random.choice([{487: 2, 856: 0}, {487: 0, 856: 7}])
+            side = {552: 1, 54: fill.get(54), 37: "NONE", 1: "A-2", 528: "A"}
+            self._send("AE", 571, report | action | {527: fill.get(527), 55: fill.get(55)} | side)
         else:
             other = {453: 1, 448: "RED" if self._settings.member == "BLUE" else "BLUE", 447: "D", 452: 17}
             self._send("AE", 571, report | {64: self._day(6), 552: 1, 54: random.choice("12"), 37: "NONE"} | other)

@@ -16,6 +16,7 @@ from gateway.admin.supervision import Supervisor
 from gateway.admin.trades import TradeSupervisor
 from gateway.controls import kill
 from gateway.errors import ParkettError
+from tests.simulation.changes import RELISTING, choose_change
 
 _PLAIN = bodies.NO_REASON
 _SECOND_US = 1_000_000
@@ -32,6 +33,7 @@ class Operator:
         self._habits = {
             self._stop_trading: 1, self._restore: 8, self._kill: 0.7, self._suspend: 0.3, self._bust: 2,
             self._cancel: 0.7, self._log_out: 0.4, self._move_venue_time: 4, self._step_real_time: 0.7,
+            self._change: 2.5,
         }  # fmt: skip
 
     async def act(self):
@@ -40,7 +42,7 @@ class Operator:
 
     async def end_freezes(self, venue):
         """A cancel gets its final answer only then."""
-        for symbol, task in venue.markets.tasks.items():
+        for symbol, task in list(venue.markets.tasks.items()):
             if task.instrument.phase is Phase.FROZEN:
                 await self._operate(venue, symbol, Action.UNCROSS)
 
@@ -64,10 +66,15 @@ class Operator:
         else:
             await self._operate(venue, self._random.choice(list(venue.markets.tasks)), action)
 
+    async def _change(self, venue):
+        await self._perform(venue, "change a setting", *choose_change(self._random, venue))
+
     async def _restore(self, venue):
+        if RELISTING.symbol not in venue.markets.tasks:
+            await self._perform(venue, "list again", Supervisor(venue).add, RELISTING)
         for market in list(venue.listings.stopped):
             await self._operate_market(venue, market, Action.RESUME)
-        for symbol, task in venue.markets.tasks.items():
+        for symbol, task in list(venue.markets.tasks.items()):
             if task.instrument.phase in STOPPED:
                 await self._operate(venue, symbol, Action.RESUME)
             elif task.instrument.phase is Phase.EXTENDED_VOLATILITY:
