@@ -8,7 +8,7 @@ from engine.commands import Tick
 from engine.events import Accepted, Amended, Cancelled, CancelReason, PhaseChanged
 from engine.orders import Side
 from gateway.journal.images import decode_snapshot, encode_image
-from gateway.journal.records import Outcome, decode_commit, encode_commit
+from gateway.journal.records import Outcome, Sent, decode_commit, encode_commit
 from tests.simulation.disk import MemoryJournal
 from tests.simulation.host import Host
 
@@ -166,3 +166,22 @@ class SequenceNumberGivenAgain(Host):
     def on_recovered(self, venue):
         for channel in venue.channels.values():
             channel.history.runs.next_seq = max(1, channel.history.runs.next_seq - 1)
+
+
+@caught_by("trades")
+class FillsNameAnotherTrade(Host):
+    def before_commit(self, venue, batch):
+        for entry in batch.entries:
+            if isinstance(entry, Sent):
+                entry.messages = [self._changed(each) for each in entry.messages]
+        batch.writes[:] = [(link, self._changed(output), seq) for link, output, seq in batch.writes]
+
+    def _changed(self, output):
+        """The checksum stays right."""
+        return output.replace(b"\x01527=TISZA-1\x01", b"\x01527=TIZSA-1\x01") if isinstance(output, bytes) else output
+
+
+@caught_by("delivery")
+class NetworkChangesAReport(Host):
+    def connect(self, comp_id, on_data, on_end):
+        return super().connect(comp_id, lambda data: on_data(data.replace(b"=a note", b"=a tone")), on_end)

@@ -101,7 +101,7 @@ class Member:
 
     def _repeat(self):
         """An order again, under a new sequence number, as after a restart of the member's own system."""
-        orders = [each for each in self.requests[-25:] if each.type == "D"]
+        orders = [each for each in self.requests[-40:] if each.type == "D"]
         if orders:
             self._send("D", 11, self._random.choice(orders).fields)
 

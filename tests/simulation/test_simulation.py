@@ -11,7 +11,6 @@ from engine.orders import OrderType
 from tests.simulation.faults import FAULTS
 from tests.simulation.scenario import simulate
 
-SHARE = range(1, 17)
 MUST_REACH = [
     *[f"crashes {when}" for when in ("before a write", "before a sync", "after a sync", "after a commit")],
     *[f"crashes {when}" for when in ("before a snapshot", "after a snapshot", "at any instant", "while starting")],
@@ -27,12 +26,16 @@ MUST_REACH = [
 
 
 def test_a_share_of_the_seeds_passes_and_reaches_everything():
-    reached = Counter()
-    for seed in SHARE:
+    """Any change to the venue deals the seeds anew, so the share grows until it has been everywhere."""
+    reached, missing = Counter(), MUST_REACH
+    for seed in range(1, 61):
         result = simulate(seed)
         assert not result.check, f"seed {seed}: {result.detail}"
         reached += result.reached
-    assert [name for name in MUST_REACH if not reached[name]] == []
+        missing = [name for name in missing if not reached[name]]
+        if seed >= 12 and not missing:
+            break
+    assert missing == []
 
 
 def test_a_seed_replays_in_another_process_under_another_hash_seed():

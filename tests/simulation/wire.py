@@ -47,8 +47,14 @@ def join(pairs):
 
 
 def frame(begin_string, text):
-    head = f"8={begin_string}\x019={len(text)}\x01{text}".encode()
+    head = f"8={begin_string}\x019={len(text)}\x01{text}".encode("latin-1")
     return head + b"10=%03d\x01" % (sum(head) % 256)
+
+
+def is_sound(raw):
+    """By its BodyLength and CheckSum."""
+    begin_string, _, rest = raw.decode("latin-1").split("\x01", 2)
+    return raw == frame(begin_string[2:], rest[:-7])
 
 
 def timestamp(utc_us):

@@ -15,6 +15,8 @@ class Witness:
         self._world.require_equal("framing", "what follows the last message of a write", rest, b"")
         for raw in messages:
             self._world.note(self._comp_id, "is sent", raw)
+            if not wire.is_sound(raw):
+                self._world.fail("framing", f"{raw!r} has a wrong length or checksum")
             message = wire.parse(raw)
             if message.type == "4":
                 self._gap_fill(message)
