@@ -120,7 +120,9 @@ class TradingDay:
         self._complete_pending_cancels()
         balancing_s = state.rulebook.balancing_s
         # No balancing follows an interruption of continuous trading (TR 16.23).
-        if result is not None and balancing_s and state.auction is not None and after_auction.has_surplus(state):
+        may_balance = result is not None and balancing_s > 0 and state.auction is not None
+        # A freeze can outlast the start of the closing auction, which would take the balancing over.
+        if may_balance and after_auction.has_surplus(state) and not self._is_taken_over(state.period_at(now_us)):
             self._change(Cause.SURPLUS, now_us, state.auction, now_us + balancing_s * SECOND_US)
         else:
             self._end_auction(cause, result is not None, now_us)

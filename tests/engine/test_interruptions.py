@@ -2,7 +2,7 @@
 
 import pytest
 
-from engine import Cancelled, CancelPending, CancelReason, MassCancel, Refused
+from engine import Cancelled, CancelPending, CancelReason, MassCancel, Refused, Tick
 from tests.engine.bench import BUY, CORRIDORS, SELL, Bench, phases, px, trades
 
 
@@ -50,6 +50,15 @@ def test_a_scheduled_auction_is_extended_once():  # XB 16.30
     bench.buy(1, 110), bench.sell(1, 110)
     assert phases(bench.until("09:00")) == ["volatility_auction"]
     assert trades(bench.until("09:03")) == [(110, 1)]
+
+
+@pytest.mark.parametrize(("clock", "phase"), [("16:55", "balancing"), ("17:01", "closing_auction")])
+def test_no_balancing_begins_once_the_closing_auction_is_due(clock, phase):
+    bench = Bench(start="08:40", balancing_s=120, **CORRIDORS)
+    bench.sell(5, 111), bench.buy(8, 111), bench.until("09:03"), bench.operate("freeze"), bench.until(clock)
+    events = bench.operate("uncross")
+    assert (trades(events), phases(events)) == ([(111, 5)], [phase])
+    assert bench.rebuilt().handle(Tick(), bench.now_us) == []  # or a restart would change the phase
 
 
 def test_the_closing_auction_takes_over_an_interruption():  # XB 16.20
