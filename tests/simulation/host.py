@@ -94,7 +94,7 @@ class Host:
             journal.traps = {"after a sync": lambda _: later()}
         else:
             journal.traps = {point: self._fail_write if way == "failed write" else crash}
-            self.world.loop.call_later(_TRAP_S, lambda: journal.traps and crash("at any instant"))
+        self.world.loop.call_later(_TRAP_S, lambda: journal.traps and crash("at any instant"))
         await self._wait_until_down()
 
     async def stop(self):

@@ -31,6 +31,8 @@ class Witness:
     def _again(self, message):
         """A resend, or a report that a reset has carried over to a new number."""
         self._world.reached["reports resent" if message.get(43) else "reports carried over a reset"] += 1
+        if message.get(122) > message.get(52):
+            self._world.fail("resend", f"OrigSendingTime is after SendingTime in {message}")
         numbering = self._numbering
         if message.seq >= numbering.next_seq and not numbering.is_carrying:
             self._world.fail("durable", f"the journal has not synced the number of {message}")
