@@ -22,9 +22,9 @@ def loading() -> Iterator[None]:
 
 
 def tune_for_trading() -> None:
-    # A turn's own objects are gone by its end, so they never start a collection, and the resting book is not walked.
+    # A turn's own objects are gone by its end, so they start no collection, and the resting book is seldom walked.
     gc.freeze()
-    gc.set_threshold(10_000, 10, 1_000_000)
+    gc.set_threshold(10_000, 10, 50)
     sys.setswitchinterval(0.0002)  # or the journal's thread waits 5 ms to start a write, and again to report it
 
 
