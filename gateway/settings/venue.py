@@ -216,6 +216,7 @@ class Settings(Table, BaseSettings):
     data_dir: Path
     durability: Literal["fsync", "os"] = "fsync"
     after_crash: Literal["resume", "halt"] = "resume"
+    faults: bool = False
     journal: JournalSettings = Field(default_factory=JournalSettings)
     timezone: ZoneInfo = ZoneInfo("Europe/Budapest")
     fix: FixSettings = Field(default_factory=FixSettings)
