@@ -12,6 +12,8 @@ from gateway.errors import ParkettError, printable
 # Each command's module in this package, and its function or group there. Only the one asked for is imported.
 COMMANDS = {
     "serve": ("serve", "serve"),
+    "demo": ("demo", "demo"),
+    "traders": ("traders", "traders"),
     "init": ("onboarding", "init"),
     "check": ("onboarding", "check"),
     "dictionary": ("onboarding", "dictionary"),

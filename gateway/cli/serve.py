@@ -3,14 +3,19 @@
 import asyncio
 import json
 import signal
+from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from gateway.cli.options import Config
 from gateway.cli.startup import loading, tune_for_trading
 from gateway.settings.loader import load_settings
+from gateway.settings.venue import Settings
+
+if TYPE_CHECKING:
+    from gateway.server import Running
 
 Port = Annotated[int | None, typer.Option(min=0, max=65_535, metavar="N", help="0 picks a free port.")]
 
@@ -24,7 +29,11 @@ def serve(
     """Run the venue until SIGINT or SIGTERM."""
     with loading():
         settings = load_settings(config, data_dir, fix_port, http_port)
+    run_venue(settings)
 
+
+def run_venue(settings: Settings, after_ready: "Callable[[Running], None] | None" = None) -> None:
+    with loading():
         # Imported here, so that help and a mistake in the settings need not wait for the server's libraries.
         import structlog
         import uvloop
@@ -42,6 +51,8 @@ def serve(
             structlog.get_logger().info("not_compiled", reason="running from source, which is slower than the wheel")
         ready = {"event": "ready", "fix_port": running.fix_port, "http_port": running.http_port, "compiled": compiled}
         print(json.dumps(ready), flush=True)
+        if after_ready is not None:
+            after_ready(running)
 
     with logging_to_stderr():
         uvloop.run(server.serve(settings, on_ready))

@@ -5,7 +5,7 @@ import secrets
 import socket
 import ssl
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from decimal import Decimal
 from itertools import pairwise
 from typing import Self
@@ -19,7 +19,7 @@ Number = int | str | Decimal
 
 _HEARTBEAT_S = 30
 SIDE_CODES = {"buy": "1", "sell": "2"}
-_VALIDITIES = {"day": "0", "gtc": "1", "ioc": "3", "fok": "4", "gtd": "6"}
+VALIDITY_CODES = {"day": "0", "gtc": "1", "ioc": "3", "fok": "4", "gtd": "6"}
 
 
 class Reply(dict[int, str]):
@@ -54,7 +54,7 @@ class Client:
         begin_string: str = "FIX.4.4",
         tls: ssl.SSLContext | None = None,
     ) -> None:
-        self._begin_string = begin_string
+        self.begin_string = begin_string
         self._comp_ids = (comp_id, target)
         self._timeout_s = timeout_s
         self._parser = simplefix.FixParser()
@@ -130,14 +130,17 @@ class Client:
     def cancel_all(self, symbol: str | None = None) -> str:
         return self._request("q", {530: 7 if symbol is None else 1, 55: symbol}, None)
 
-    def send(self, msg_type: str, fields: Mapping[int, object]) -> None:
-        """Queue any message; a field that is None is left out. It goes when replies are next read."""
+    def send(self, msg_type: str, fields: Mapping[int, object] | Iterable[tuple[int, object]]) -> int:
+        """Queue any message, and return its MsgSeqNum. It goes when replies are next read.
+
+        A field that is None is left out. Pairs can repeat a tag, as a group does.
+        """
         message = simplefix.FixMessage()
-        message.append_pair(8, self._begin_string, header=True)
+        message.append_pair(8, self.begin_string, header=True)
         for tag, value in ((35, msg_type), (34, self._seq + 1), (49, self._comp_ids[0]), (56, self._comp_ids[1])):
             message.append_pair(tag, value, header=True)
-        message.append_pair(52, _timestamp(), header=True)
-        for tag, content in fields.items():
+        message.append_pair(52, timestamp(), header=True)
+        for tag, content in fields.items() if isinstance(fields, Mapping) else fields:
             if content is not None:
                 text = format(content, "f") if isinstance(content, Decimal) else str(content)
                 if "\x01" in text or not text:
@@ -145,6 +148,7 @@ class Client:
                 message.append_pair(tag, text.encode(errors="surrogateescape"))
         self._seq += 1
         self._unsent += message.encode()
+        return self._seq
 
     def replies(self) -> list[Reply]:
         """Everything that the venue has sent, through the answers to all requests so far."""
@@ -164,8 +168,12 @@ class Client:
             if reply is not None and reply[35] not in ("0", "1"):
                 yield reply
 
+    def arrived(self) -> list[Reply]:
+        """What has come so far, with no waiting. Calling it now and then keeps an idle session alive."""
+        return [reply for reply in iter(lambda: self._receive(0), None) if reply[35] not in ("0", "1")]
+
     def _request(self, msg_type: str, body: Mapping[int, object], more: Mapping[int, object] | None) -> str:
-        fields = {11: self._new_id(), **body, 60: _timestamp(), **(more or {})}
+        fields = {11: self._new_id(), **body, 60: timestamp(), **(more or {})}
         self.send(msg_type, fields)
         return str(fields[11])
 
@@ -192,7 +200,7 @@ class Client:
                 if not data:
                     raise self._hung_up()
                 self._parser.append_buffer(data)
-        except TimeoutError:
+        except (TimeoutError, BlockingIOError, ssl.SSLWantReadError):
             return None
         except OSError:
             raise self._hung_up() from None
@@ -226,7 +234,7 @@ class Client:
 
 
 def _terms(side: str, symbol: str, quantity: Number, price: Number | None, validity: str | None) -> dict[int, object]:
-    time_in_force = None if validity is None else _code("validity", validity, _VALIDITIES)
+    time_in_force = None if validity is None else _code("validity", validity, VALIDITY_CODES)
     codes = {54: _code("side", side, SIDE_CODES), 59: time_in_force}
     return {55: symbol, 38: quantity, 40: 1 if price is None else 2, 44: price, **codes}
 
@@ -237,6 +245,6 @@ def _code(what: str, word: str, codes: dict[str, str]) -> str:
     return codes[word]
 
 
-def _timestamp() -> str:
+def timestamp() -> str:
     seconds, millis = divmod(time.time_ns() // 1_000_000, 1000)
     return f"{time.strftime('%Y%m%d-%H:%M:%S', time.gmtime(seconds))}.{millis:03d}"

@@ -20,6 +20,10 @@ def is_refusal(reply: Reply) -> bool:
     return reply[35] in ("3", "9", "j") or exec_type(reply) == "8" or reply.get(531) == "0" or reply.get(297) == "5"
 
 
+def refusal_code(reply: Reply) -> str:
+    return reply.get(58, "unexplained").partition(":")[0]
+
+
 def describe(reply: Reply) -> str:
     verb, detail = _parts(reply)
     notes = [f"id {reply[11]}"] if 11 in reply else []

@@ -2,7 +2,7 @@
 
 import os
 import tomllib
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from copy import deepcopy
 from decimal import Decimal
 from functools import lru_cache
@@ -53,14 +53,23 @@ class _Layered(Settings):
 
 
 def load_settings(
-    path: Path | None, data_dir: Path | None = None, fix_port: int | None = None, http_port: int | None = None
+    path: Path | None,
+    data_dir: Path | None = None,
+    fix_port: int | None = None,
+    http_port: int | None = None,
+    edit: Callable[[Document], None] | None = None,
 ) -> Settings:
-    """With no path, the demo venue. A demo's name is no path either, and its data goes under the working directory."""
+    """With no path, the demo venue. A demo's name is no path either, and its data goes under the working directory.
+
+    `edit` changes the document as if the file had said so.
+    """
     if path is None or (str(path) in resources.DEMO_VENUES and not path.is_file()):
         source, home = resources.DEMO_VENUES[str(path or "demo")], Path()
     else:
         source, home = path, path.parent
     document = read_toml(source)
+    if edit is not None:
+        edit(document)
     document.setdefault("http", {})
     document.setdefault("data_dir", "data")
     _anchor_paths(document, home)
