@@ -23,18 +23,31 @@ class EncodingError(ParkettError):
     """The bytes are not text. The message leaves the file's name to the caller."""
 
 
+def read_bytes(path: Path) -> bytes:
+    try:
+        return path.read_bytes()
+    except (OSError, ValueError) as error:
+        raise ParkettError(f"{path}: {getattr(error, 'strerror', error)}") from None
+
+
 def read_text(path: Path) -> str:
     try:
-        return decode(path.read_bytes())
-    except OSError as error:
-        raise ParkettError(f"{path}: {error.strerror}") from None
-    except (EncodingError, ValueError) as error:
+        return decode(read_bytes(path))
+    except EncodingError as error:
         raise ParkettError(f"{path}: {error}") from None
+
+
+def decode_log(data: bytes) -> str:
+    """Never fails. Control characters stay, and bytes that are not UTF-8 become surrogates, which encode back."""
+    encoding = _marked(data) or _detect(data)
+    is_wide = encoding.startswith(("UTF-16", "UTF-32"))
+    text = data.decode(encoding, "replace") if is_wide else data.decode(errors="surrogateescape")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
 def decode(data: bytes, encoding: str | None = None) -> str:
     """UTF-8, UTF-16 or Windows-1250, with any line ending. A byte-order mark outranks `encoding`."""
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None) or encoding or _detect(data)
+    encoding = _marked(data) or encoding or _detect(data)
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError as error:
@@ -46,6 +59,10 @@ def decode(data: bytes, encoding: str | None = None) -> str:
         raise EncodingError("not a text file; save it as UTF-8")
     # Some Windows tools still end a file with Ctrl-Z.
     return text.lstrip("\ufeff").removesuffix("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _marked(data: bytes) -> str | None:
+    return next((name for mark, name in _MARKS if data.startswith(mark)), None)
 
 
 def _detect(data: bytes) -> str:

@@ -13,7 +13,7 @@ import typer
 from gateway.client import Client
 from gateway.errors import ParkettError
 from gateway.settings.loader import load_settings
-from gateway.settings.venue import PortSettings, SessionSettings
+from gateway.settings.venue import PortSettings
 from gateway.tls import client_context
 
 _PANEL = "Connection"
@@ -59,18 +59,16 @@ class FixOptions(ConnectionOptions):
     target: Annotated[str | None, connection_option("TargetCompID.")] = None
     begin_string: Annotated[str | None, connection_option("FIX.4.2, FIX.4.4 or FIXT.1.1.")] = None
 
-    def connect(self, prefer_unthrottled: bool = False) -> Client:
-        settings = load_settings(self.config)
-        if self.session is None:
-            candidates = [each for each in settings.sessions if each.role == "trading"]
-            if prefer_unthrottled:
-                candidates.sort(key=lambda each: each.orders_per_second > 0)
-        else:
-            candidates = [each for each in settings.sessions if each.comp_id == self.session]
-        known: SessionSettings | None = next(iter(candidates), None)
-        comp_id = self.session or (known.comp_id if known else None)
-        if comp_id is None:
+    def default_session(self, prefer_unthrottled: bool = False) -> str:
+        candidates = [each for each in load_settings(self.config).sessions if each.role == "trading"]
+        if not candidates:
             raise ParkettError(f"{self.config} has no trading session; name one with --session")
+        return min(candidates, key=lambda each: prefer_unthrottled and each.orders_per_second > 0).comp_id
+
+    def connect(self) -> Client:
+        settings = load_settings(self.config)
+        comp_id = self.session or self.default_session()
+        known = next((each for each in settings.sessions if each.comp_id == comp_id), None)
         password = self.password or (known.password.get_secret_value() if known and known.password else None)
         host, port = self.host or reachable(settings.fix.host), self.port or settings.fix.port
         target, tls = self.target or settings.comp_id, self.tls_context(settings.fix)

@@ -2,7 +2,7 @@
 
 import re
 from contextlib import suppress
-from datetime import date
+from datetime import date, datetime
 from functools import lru_cache
 
 from gateway.tables.errors import CellError
@@ -28,6 +28,12 @@ _TIME = re.compile(r"[ t](00:00(:00(\.0+)?)? ?(z|utc|[+-]\d\d:?\d\d)|\d\d?:\d\d(
 _ORDINAL = re.compile(r"(?<=\d)(st|nd|rd|th)\b( of\b)?")
 _SHAPE = re.compile(r"[ ,]*([0-9]+|[a-z]+)[ .,/-]+([0-9]+|[a-z]+)[ .,/-]+([0-9]+)[ .,]*")
 _ANY = "any"
+_SECONDS = re.compile(r"\d{1,10}([.,]\d{1,12})?", re.ASCII)
+_MOMENT = re.compile(
+    r"(?:(.*?)[ t-])??(\d\d?):([0-5]\d)(?::([0-5]\d(?:[.,]\d{1,12})?))?\s?(?:([ap])m)?"
+    r" ?(?:z|utc|([+-])(\d\d):?(\d\d))?",
+    re.ASCII,
+)
 
 
 def orders(text: str) -> set[str]:
@@ -37,7 +43,7 @@ def orders(text: str) -> set[str]:
 
 def day(cell: Cell, notation: Notation) -> date:
     if isinstance(cell, date):
-        return cell
+        return cell.date() if isinstance(cell, datetime) else cell
     text = str(cell)
     found = _readings(text[:100])
     if not found:
@@ -55,6 +61,28 @@ def day(cell: Cell, notation: Notation) -> date:
     if len(notation.orders_seen) == 1:
         return found[min(notation.orders_seen)]
     raise CellError(f"is ambiguous; give --dates dmy for {found['dmy']}, or --dates mdy for {found['mdy']}")
+
+
+def orders_of_moment(text: str) -> set[str]:
+    match = _MOMENT.fullmatch(unaccented(text[:100]))
+    return orders(match[1] or "") if match else set()
+
+
+def moment(cell: Cell, notation: Notation) -> tuple[str, float]:
+    """How it is written, and its seconds. Only those that are written alike count from the same start."""
+    text = unaccented(str(cell)[:100])
+    if _SECONDS.fullmatch(text):
+        return "a number of seconds", float(text.replace(",", "."))
+    match = _MOMENT.fullmatch(text + " 0:00" if type(cell) is date else text)
+    if not match or int(match[2]) > (12 if match[5] else 23):
+        raise CellError("is not a time; write it like 09:30:00.250 or 2026-03-04 09:30:00, or as a number of seconds")
+    day_text, hour, minute, second, half, sign, zone_hours, zone_minutes = match.groups("")
+    hours = int(hour) % 12 + 12 * (half == "p") if half else int(hour)
+    minutes = hours * 60 + int(minute) - (int(f"{sign}1") * (int(zone_hours) * 60 + int(zone_minutes)) if sign else 0)
+    seconds = minutes * 60 + float(second.replace(",", ".") or 0)
+    if not day_text:
+        return "a time of day", seconds
+    return "a date and time", (day(day_text, notation) - date(1970, 1, 1)).days * 86_400 + seconds
 
 
 @lru_cache(maxsize=1024)  # a file has many rows and few days

@@ -32,6 +32,13 @@ class Broken:
 
 
 @dataclass(frozen=True)
+class TimeOfDay(Broken):
+    """Only a column of times has a use for it."""
+
+    problem: str = "is a time of day; format the column as text and type the value again"
+
+
+@dataclass(frozen=True)
 class Number:
     """A number cell. `width` is the count of digits to which its format pads it with zeros."""
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from gateway.tables import numbers
-from gateway.tables.dates import day, orders
+from gateway.tables.dates import day, moment, orders, orders_of_moment
 from gateway.tables.delimited import read_delimited
 from gateway.tables.errors import CellError, TableError, shown
-from gateway.tables.grid import MAX_BYTES, Broken, Line, letter
+from gateway.tables.grid import MAX_BYTES, Broken, Line, TimeOfDay, letter
 from gateway.tables.header import Table
 from gateway.tables.layouts import KINDS, LAYOUTS, Layout, Parser
 from gateway.tables.notation import Notation
@@ -27,7 +27,7 @@ class Row:
 
 
 def read_table(
-    kind: str,
+    kind: str | Layout,
     data: bytes,
     name: str,
     *,
@@ -37,7 +37,7 @@ def read_table(
     sheet: str | None = None,
 ) -> list[Row]:
     """The contents decide between CSV and xlsx. `name` is only for messages."""
-    if kind not in LAYOUTS:
+    if isinstance(kind, str) and kind not in LAYOUTS:
         raise TableError(f"{name}: {shown(kind)} is not a kind of file; use one of {', '.join(KINDS)}")
     if decimal not in (None, ".", ","):
         raise TableError(f"{name}: --decimal is {shown(decimal)}; use '.' or ','")
@@ -47,13 +47,14 @@ def read_table(
         raise TableError(f"{name}: larger than {MAX_BYTES >> 20} MB; split the file")
     if data.startswith(_OLE):
         raise TableError(f"{name}: an old .xls workbook, or one with a password; save it as plain .xlsx or CSV")
-    layout = LAYOUTS[kind]
+    layout = LAYOUTS[kind] if isinstance(kind, str) else kind
     if data.startswith(_ZIP):
         table, separator = read_workbook(data, name, layout, sheet), None
     else:
         table, separator = read_delimited(data, name, layout, encoding)
     marks = _agreed([set(numbers.readings(text)) for text in _texts(table, layout, numbers.decimal, numbers.whole)])
-    seen = _agreed([orders(text) for text in _texts(table, layout, day)])
+    days = [orders(text) for text in _texts(table, layout, day)]
+    seen = _agreed(days + [orders_of_moment(text) for text in _texts(table, layout, moment)])
     notation = Notation(decimal, dates, marks, seen, comma_separated=separator == ",")
     _check_titles(table, layout, notation)
     _check_total(table)
@@ -107,7 +108,7 @@ def _row(line: Line, table: Table, layout: Layout, notation: Notation) -> Row:
                 raise TableError(f"{place} {name}: the cell is empty; fill it in, or delete the row")
             continue
         try:
-            if isinstance(cell, Broken):
+            if isinstance(cell, Broken) and not (isinstance(cell, TimeOfDay) and column.parse is moment):
                 raise CellError(cell.problem)
             values[name] = (column.by_kind[values["kind"]] if column.by_kind else column.parse)(cell, notation)
         except CellError as error:

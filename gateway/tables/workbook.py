@@ -10,7 +10,7 @@ from itertools import islice, repeat
 from typing import Any
 
 from gateway.tables.errors import TableError, shown
-from gateway.tables.grid import LAST_ROW, Broken, Cell, Line, Number, filled, text_cell
+from gateway.tables.grid import LAST_ROW, Broken, Cell, Line, Number, TimeOfDay, filled, text_cell
 from gateway.tables.header import SEARCHED, Table, find_table, likeness
 from gateway.tables.layouts import Layout
 
@@ -101,7 +101,7 @@ def _cell(raw: Any) -> Cell | None:
     if isinstance(value, str):
         return text_cell(value.replace("_x000D_", ""))  # Excel's escape of a carriage return
     if isinstance(value, datetime):
-        return value.date()
+        return value.date() if value.time() == datetime.min.time() else value
     if isinstance(value, (bool, date)):
         return value
     if isinstance(value, (int, float)):
@@ -111,4 +111,4 @@ def _cell(raw: Any) -> Cell | None:
             return Broken(str(value))
         pattern = raw.number_format
         return Number(number, 0 if pattern.strip("0") else len(pattern))
-    return Broken(str(value), "is a time of day; format the column as text and type the value again")
+    return TimeOfDay(str(value))

@@ -4,6 +4,7 @@ import socket
 
 import pytest
 
+from tests.gateway.client.samples import FIX_LOG, ORDERS
 from tests.support.outside import outside
 from tests.support.venues import executable, parkett, write_config
 
@@ -178,7 +179,28 @@ def test_replay_totals(run, tmp_path):
 def test_a_paced_replay_stays_under_the_throttle(run, tmp_path):
     path = tmp_path / "TISZA.csv"
     path.write_text(FLOW)
-    assert "refused     1 too_late" in run("replay --format lobster --session RED2 --rate 5", path)
+    assert "refused     1 too_late" in run("replay --session RED2 --rate 5", path)
+
+
+def test_logs_and_tables_replay_with_no_format_given(run, tmp_path):
+    def totals(text, options=""):
+        (tmp_path / "flow").write_text(text)
+        return json.loads(run(f"replay --json {options}", tmp_path / "flow")[0])
+
+    def figures(found):
+        return [found[key] for key in ("requests", "trades", "shares", "turnover", "refused", "left_out")]
+
+    paced = totals(FIX_LOG, "--speed 4 --route OTHER=BLUE42")
+    assert figures(paced) == [5, 2, 7, "703", {}, {}] and paced["seconds"] >= 0.1  # 0.4 s were recorded
+    assert figures(totals(ORDERS, "--session RED2")) == [5, 2, 7, "703", {}, {}]
+
+    # The venue's own export of RED1, which has only the buyer's side of the first replay.
+    run("client buy TISZA 10 99.99999", status=1)
+    assert figures(totals("\n".join(run("admin log RED1")))) == [3, 0, 0, "0", {}, {"refused in the log": 1}]
+
+    (tmp_path / "flow").write_text("symbol,side,quantity,price\nTISZA,buy,1,99\nNOPE,buy,1,99\n")
+    assert "flow: row 3: the venue does not list NOPE" in run("replay", tmp_path / "flow", status=1)[0]
+    assert json.loads("".join(run("admin instrument TISZA")))["bids"] == []
 
 
 def test_half_an_hour_of_nasdaq_flow(spawn, tmp_path):

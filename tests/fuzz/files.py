@@ -15,12 +15,16 @@ from functools import cache
 from pathlib import Path
 
 from gateway import resources
+from gateway.cli.replay import detect
+from gateway.client.fix_log import read_fix_log
 from gateway.client.lobster import read_lobster
+from gateway.client.order_table import read_order_table
 from gateway.errors import ParkettError
 from gateway.settings.instruments import build_listing, build_rulebook
 from gateway.settings.loader import load_settings
 from gateway.tables import read_table
 from tests.fuzz import texts
+from tests.gateway.client.samples import FIX_LOG, ORDERS
 from tests.gateway.tables.samples import HUNGARIAN_HEADERS, TABLES, as_csv, as_xlsx
 
 _SHEET, _STYLES, _BOOK = "xl/worksheets/sheet1.xml", "xl/styles.xml", "xl/workbook.xml"
@@ -36,6 +40,10 @@ def seeds():
     yield b'rulebook\nbased_on = "xtend"\nintraday_auctions = [12:00:00]\nclosed_days = [2026-12-24]\n'
     yield b"lobster\n" + _LOBSTER
     yield b"lobster\n" + ("time;type;id;size;price;side\n" + _LOBSTER.decode().replace(",", ";")).encode("utf-16")
+    yield b"fix\n" + FIX_LOG.encode()
+    yield b"fix\n" + re.sub(r"(?m)^.* : ", "", FIX_LOG).replace("|", "\x01").encode()
+    yield b"orders\n" + ORDERS.encode()
+    yield b"orders\n" + ORDERS.replace(",", ";").replace("09:", "2026-03-04T09:").encode("utf-16")
     for kind, rows in TABLES.items():
         yield f"table {kind}\n".encode() + as_csv(rows)
         yield f"table {kind} dates=dmy\n".encode() + as_csv([HUNGARIAN_HEADERS[kind], *rows[1:]], ";", "cp1250")
@@ -72,12 +80,26 @@ def _read(reader, words, content):
     elif reader == "lobster":
         instructions = read_lobster(_written("messages.csv", content))
         assert instructions and all(len(f"{each.quantity}{each.price:f}") < 80 for each in instructions)  # fit to send
+    elif reader in ("fix", "orders"):
+        detect(content)
+        _check_playable((read_fix_log if reader == "fix" else read_order_table)("flow", content))
     elif reader == "table" and words:
         options = dict(word.partition("=")[::2] for word in words[1:])
         _read_table(words[0], content, {key: options.get(key) for key in ("encoding", "decimal", "dates", "sheet")})
     elif reader == "part" and len(words) == 2 and words[0] in TABLES and words[1] in _workbook(words[0]):
         # One part of a sound workbook, or nearly every change would end at the archive's checksums.
         _read_table(words[0], _zipped(_workbook(words[0]) | {words[1]: content}), {})
+
+
+def _check_playable(recording):
+    entered = set()
+    assert recording.requests
+    for request in recording.requests:
+        assert request.msg_type not in "FG" or (request.sender, request.order) in entered
+        assert request.msg_type != "D" or {54, 38, 40} <= {tag for tag, _ in request.fields}
+        entered.add((request.sender, request.order))
+        for value in (request.order or "unnamed", *(value for _, value in request.fields)):
+            assert value.encode(errors="surrogateescape") and "\x01" not in value
 
 
 def _read_venue(content):
