@@ -1,6 +1,7 @@
 """`parkett traders`."""
 
 import signal
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -50,8 +51,11 @@ def traders(address: VenueAddress, seed: Seed = 1) -> None:
     floor = Floor(settings, lambda session: address.connect(settings, session), seed)
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: floor.stopping.set())
-    with logging_to_stderr():
-        floor.run()
+    with (
+        logging_to_stderr(),
+        ThreadPoolExecutor(1) as thread,
+    ):  # a handler must not set the event that its thread awaits
+        thread.submit(floor.run).result()
     check_for_crashes(floor)
 
 

@@ -51,6 +51,7 @@ class Floor:
         self._step = 0
         self._prices, self._news = Random(f"{seed} prices"), Random(f"{seed} news")
         self._shock_at = self._news.randint(*_FIRST_SHOCK_STEPS)
+        self._last_shocked = ""
         self._reported: set[str] = set()
         self._seats = [
             _Seat(session, strategy(Random(f"{seed} {session.comp_id}"), session.orders_per_second))
@@ -114,7 +115,8 @@ class Floor:
             return
         open_now = [each for each in self.board.securities.values() if each.phase is Phase.CONTINUOUS]
         if exposed := [each for each in open_now if each.jump() and each.symbol not in _NEVER_SHOCKED]:
-            security = self._news.choice(exposed)
+            security = self._news.choice([each for each in exposed if each.symbol != self._last_shocked] or exposed)
+            self._last_shocked = security.symbol
             security.take_shock(self._news)
             self._shock_at = self._step + self._news.randint(*_SHOCK_STEPS)
             log.info("shock", symbol=security.symbol, side=security.shock)
