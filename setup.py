@@ -21,8 +21,8 @@ HOT_MODULES = {
     "gateway/controls": "allowance kill limits throttle",
     "gateway/orders": "audit codes details directory quotes reports requests ticket tickets values versions",
     "gateway/venue": (
-        "batch bell channel feeds gate history link markets pipeline publisher quoting router switchboard "
-        "trading_session watch"
+        "batch bell channel feeds gate history link markets meters pipeline publisher quoting router "
+        "switchboard trading_session watch"
     ),
 }
 

@@ -73,8 +73,11 @@ async def serve(
                 await trading
                 acceptor.cancel()
             await _wait_for_clients(venue)
+            log.info("stopped")
         except ExceptionGroup as failures:
-            raise _first_cause(failures) from None
+            cause = _first_cause(failures)
+            log.error("failed", reason=str(cause), exc_info=None if isinstance(cause, ParkettError) else cause)
+            raise cause from None
         finally:
             for link in venue.switchboard.links():
                 link.abort()

@@ -1,4 +1,4 @@
-"""The HTTP application: its token, the bounds on a body, its errors and its health routes."""
+"""The HTTP application: its token, the bounds on a body, and its errors."""
 
 import asyncio
 from hmac import compare_digest
@@ -12,8 +12,10 @@ from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from gateway.admin.described import status_of
 from gateway.admin.desks import Desks
 from gateway.admin.operator import OperatorError
+from gateway.admin.probes import METRICS_PATH, probes
 from gateway.admin.routes import routes_for
 from gateway.settings.venue import HttpSettings
 from gateway.tables import TableError
@@ -27,34 +29,25 @@ _CODES = {404: "not_found", 408: "timeout", 413: "too_large"}
 
 
 def create_app(venue: Venue, settings: HttpSettings) -> FastAPI:
-    # The interactive pages would load scripts from the internet.
-    app = FastAPI(title="Parkett", version=version("parkett"), docs_url=None, redoc_url=None)
-    app.add_middleware(_Gate, token=settings.operator_token.get_secret_value(), timeout_s=settings.timeout_s)
+    # FastAPI's interactive pages would load scripts from the internet, and its description lacks the errors.
+    app = FastAPI(title="Parkett", version=version("parkett"), openapi_url=None, redirect_slashes=False)
+    app.state.guarded_paths = guarded = frozenset([] if settings.public_metrics else [METRICS_PATH])
+    app.state.description = None
+    app.add_middleware(_Gate, settings.operator_token.get_secret_value(), settings.timeout_s, guarded)
     app.state.upload_memory_mb = settings.upload_memory_mb
     app.state.desks = Desks(venue)
-    app.router.routes += routes_for(venue)  # include_router would build each of them again
+    app.router.routes += [*probes.routes, *routes_for(venue)]  # include_router would build each of them again
     for kind in (OperatorError, TableError, StoppingError, RequestValidationError, HTTPException, ClientDisconnect):
         app.add_exception_handler(kind, _explain)
-
-    @app.get("/healthz")
-    async def healthz() -> dict[str, str]:
-        """The process is alive."""
-        return {"status": "ok"}
-
-    @app.get("/readyz")
-    async def readyz() -> dict[str, str]:
-        """The venue is taking turns and committing them."""
-        await venue.pipeline.perform(venue.settle)
-        return {"status": "ready"}
-
     return app
 
 
 class _Gate:
     """Checks the token before any routing or parsing, so no route under /api can be left open."""
 
-    def __init__(self, app: ASGIApp, token: str, timeout_s: float) -> None:
+    def __init__(self, app: ASGIApp, token: str, timeout_s: float, guarded_paths: frozenset[str]) -> None:
         self._app = app
+        self._guarded_paths = guarded_paths
         self._token = token.encode()
         self._timeout_s = timeout_s
 
@@ -68,12 +61,13 @@ class _Gate:
                 MutableHeaders(scope=message)["connection"] = "close"
             await send(message)
 
+        path = scope["path"].rstrip("\n")  # a route's pattern matches with a newline at the end, too
         if is_authorised:
             scope["state"][ON_AUTHORISED]()
             headers = MutableHeaders(scope=scope)
             if headers.get("content-type") in (None, "application/x-www-form-urlencoded"):  # as `curl -d` sends JSON
                 headers["content-type"] = "application/json"
-        elif scope["path"].startswith("/api"):
+        elif path.startswith("/api") or path in self._guarded_paths:
             refusal = _error(401, "unauthorised", "send the operator's token as Authorization: Bearer <token>")
             refusal.headers["WWW-Authenticate"] = "Bearer"
             await refusal(scope, receive, answer)
@@ -113,7 +107,7 @@ class _Body:
 
 async def _explain(request: Request, error: Exception) -> JSONResponse:
     if isinstance(error, OperatorError):
-        return _error(404 if error.code.startswith("unknown_") else 409, error.code, error.detail)
+        return _error(status_of(error.code), error.code, error.detail)
     if isinstance(error, TableError):
         return _error(422, "invalid_file", str(error))
     if isinstance(error, RequestValidationError):
@@ -122,7 +116,9 @@ async def _explain(request: Request, error: Exception) -> JSONResponse:
         return _error(422, "invalid_request", f"{'.'.join(map(str, first['loc']))}: {problem}")
     if isinstance(error, HTTPException):
         code = _CODES.get(error.status_code, "invalid_request")
-        return _error(error.status_code, code, f"{request.method} {request.url.path}: {error.detail}")
+        refusal = _error(error.status_code, code, f"{request.method} {request.url.path}: {error.detail}")
+        refusal.headers.update(error.headers or {})  # a 405 says what is allowed
+        return refusal
     if isinstance(error, ClientDisconnect):
         return _error(400, "invalid_request", "the client left before the end of its body")
     return _error(503, "stopping", str(error))

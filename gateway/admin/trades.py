@@ -10,6 +10,7 @@ from engine.prices import format_price
 from engine.timetable import from_us
 from gateway.admin import bodies
 from gateway.admin.bodies import NO_REASON, Reasoned
+from gateway.admin.described import about
 from gateway.admin.operator import OperatorError, check_member, record
 from gateway.admin.views import BustView, NegotiationView, ProposalView
 from gateway.journal.trades import NegotiationSwitched
@@ -97,29 +98,51 @@ class TradeSupervisor:
 def add_trade_routes(api: APIRouter, venue: Venue) -> None:
     supervisor, perform = TradeSupervisor(venue), venue.pipeline.perform
 
-    @api.get("/busts")
+    @api.get("/busts", **about("List the bust requests"))
     async def list_busts() -> list[BustView]:
         """Today's requests, decided or not."""
         return await perform(supervisor.requests)
 
-    @api.post("/trades/{trade_id}/request-bust")
+    @api.post(
+        "/trades/{trade_id}/request-bust",
+        **about(
+            "Request a bust",
+            "unknown_member",
+            "unknown_trade",
+            "unknown_instrument",
+            "negotiated_trade",
+            "duplicate_request",
+            "too_late",
+        ),
+    )
     async def request_bust(trade_id: str, body: bodies.BustRequest) -> BustView:
         """Enter a request that a party has made by other means than FIX."""
         return await perform(partial(supervisor.request, trade_id, body))
 
-    @api.post("/trades/{trade_id}/bust")
+    @api.post(
+        "/trades/{trade_id}/bust",
+        **about(
+            "Bust a trade", "unknown_trade", "unknown_instrument", "not_requested", "decided", "ground", "too_late"
+        ),
+    )
     async def bust(trade_id: str, body: bodies.Bust) -> BustView:
         return await perform(partial(supervisor.decide, trade_id, body.ground, body))
 
-    @api.post("/trades/{trade_id}/decline-bust")
+    @api.post(
+        "/trades/{trade_id}/decline-bust",
+        **about("Decline a bust", "unknown_trade", "unknown_instrument", "not_requested", "decided", "too_late"),
+    )
     async def decline_bust(trade_id: str, body: Reasoned = NO_REASON) -> BustView:
         return await perform(partial(supervisor.decide, trade_id, None, body))
 
-    @api.get("/negotiated-trades")
+    @api.get("/negotiated-trades", **about("List the pending negotiated trades"))
     async def list_proposals() -> list[ProposalView]:
         """Those that wait for their confirmation."""
         return await perform(supervisor.proposals)
 
-    @api.post("/instruments/{name}/negotiated-trades")
+    @api.post(
+        "/instruments/{name}/negotiated-trades",
+        **about("Allow or forbid negotiated trades", "unknown_instrument", "negotiated_trade"),
+    )
     async def switch_negotiation(name: str, body: bodies.Negotiation) -> NegotiationView:
         return await perform(partial(supervisor.switch, name, body))

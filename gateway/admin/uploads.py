@@ -5,12 +5,13 @@ from collections.abc import Callable, Collection, Hashable
 from datetime import date
 from typing import Annotated, Any, TypeVar
 
-from fastapi import APIRouter, Query, Request
+from fastapi import APIRouter, Path, Query, Request
 from pydantic import TypeAdapter, ValidationError
 
 from engine.commands import Adjust
 from engine.rulebook import MAX_QUANTITY, Parameters
 from gateway.admin.bodies import Upload
+from gateway.admin.described import about
 from gateway.admin.isolation import read_apart
 from gateway.admin.members import MemberDesk
 from gateway.admin.operator import OperatorError, record
@@ -27,6 +28,9 @@ from gateway.venue.venue import Venue
 
 T = TypeVar("T")
 Values = dict[str, Any]
+Kind = Annotated[str, Path(json_schema_extra={"enum": [*KINDS]})]  # any other is a 404, and not a 422
+
+_FILE = {"required": True, "content": {"application/octet-stream": {"schema": {"type": "string", "format": "binary"}}}}
 
 
 class Uploader:
@@ -183,8 +187,8 @@ def _spelled(what: str, name: str, known: Collection[str]) -> str:
 def add_upload_route(api: APIRouter, venue: Venue) -> None:
     one_at_a_time = asyncio.Lock()  # those that wait hold no file in memory
 
-    @api.post("/uploads/{kind}")
-    async def upload(kind: str, request: Request, options: Annotated[Upload, Query()]) -> Uploaded:
+    @api.post("/uploads/{kind}", **about("Apply a file", "unknown_kind", requestBody=_FILE))
+    async def upload(kind: Kind, request: Request, options: Annotated[Upload, Query()]) -> Uploaded:
         """The body is the file itself, as CSV or xlsx."""
         if kind not in KINDS:
             raise OperatorError("unknown_kind", f"{kind} is none of {', '.join(KINDS)}")

@@ -11,8 +11,11 @@ import typer
 from gateway.cli.options import Config
 from gateway.cli.startup import loading, tune_for_trading
 from gateway.settings.loader import load_settings
+from gateway.settings.venue import LogFormat, LogLevel
 
 Port = Annotated[int | None, typer.Option(min=0, max=65_535, metavar="N", help="0 picks a free port.")]
+LogFormatOption = Annotated[LogFormat | None, typer.Option(help="Default: auto, which is text only on a terminal.")]
+LogLevelOption = Annotated[LogLevel | None, typer.Option(help="The least grave event to log. Default: info.")]
 
 
 def serve(
@@ -20,6 +23,8 @@ def serve(
     data_dir: Annotated[Path | None, typer.Option(metavar="DIR", help="Where the journal is kept.")] = None,
     fix_port: Port = None,
     http_port: Port = None,
+    log_format: LogFormatOption = None,
+    log_level: LogLevelOption = None,
 ) -> None:
     """Run the venue until SIGINT or SIGTERM."""
     with loading():
@@ -43,5 +48,5 @@ def serve(
         ready = {"event": "ready", "fix_port": running.fix_port, "http_port": running.http_port, "compiled": compiled}
         print(json.dumps(ready), flush=True)
 
-    with logging_to_stderr():
+    with logging_to_stderr(log_format or settings.log.format, log_level or settings.log.level):
         uvloop.run(server.serve(settings, on_ready))

@@ -42,9 +42,10 @@ class Now:
 
 
 class Send:
-    def __init__(self, msg_type: str, body: str = "") -> None:
+    def __init__(self, msg_type: str, body: str = "", refusal: str = "") -> None:
         self.msg_type = msg_type
         self.body = body
+        self.refusal = refusal  # a Reject's code
 
 
 class Resend:
@@ -320,7 +321,7 @@ class Session:
     def _reject(self, message: Message, violation: Violation) -> None:
         tag = "" if violation.tag is None or violation.tag not in _REF_TAG_IDS else f"371={violation.tag}\x01"
         about = f"45={int(message.get(34))}\x01{tag}{field(372, message.type)}373={violation.reason}\x01"
-        self._outputs.append(Send("3", f"{reverse_route(message)}{about}58={violation.text}\x01"))
+        self._outputs.append(Send("3", f"{reverse_route(message)}{about}58={violation.text}\x01", violation.code))
 
     def _reject_and_log_out(self, message: Message, violation: Violation) -> None:
         self._reject(message, violation)

@@ -43,6 +43,7 @@ class Violation:
     """`tag` is None where no one tag is at fault."""
 
     def __init__(self, code: str, tag: int | None, detail: str) -> None:
+        self.code = code
         self.reason = REASONS[code]
         self.tag = tag
         self.text = f"{code}: {detail}"

@@ -19,6 +19,8 @@ from gateway.settings.secrets import Secret
 
 Port = Annotated[int, Field(ge=0, le=65_535)]
 Host = Annotated[str, Field(min_length=1)]
+LogFormat = Literal["auto", "json", "text"]
+LogLevel = Literal["info", "warning", "error"]
 TraderId = Annotated[Name, BeforeValidator(lambda value: str(value) if type(value) is int else value)]
 
 
@@ -49,6 +51,12 @@ class HttpSettings(PortSettings):
     max_pending_connections: Annotated[int, Field(ge=1)] = 256
     timeout_s: Annotated[float, Field(gt=0, le=3600)] = 10
     upload_memory_mb: Annotated[int, Field(ge=128, le=1_000_000)] = 1024
+    public_metrics: bool = True
+
+
+class LogSettings(Table):
+    format: LogFormat = "auto"
+    level: LogLevel = "info"
 
 
 class JournalSettings(Table):
@@ -217,6 +225,7 @@ class Settings(Table, BaseSettings):
     durability: Literal["fsync", "os"] = "fsync"
     after_crash: Literal["resume", "halt"] = "resume"
     journal: JournalSettings = Field(default_factory=JournalSettings)
+    log: LogSettings = Field(default_factory=LogSettings)
     timezone: ZoneInfo = ZoneInfo("Europe/Budapest")
     fix: FixSettings = Field(default_factory=FixSettings)
     http: HttpSettings

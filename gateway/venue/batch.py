@@ -45,6 +45,11 @@ class Batch:
         self.writes: list[Write] = []
         self.at_seal: list[Callable[[Batch], None]] = []
         self.after_commit: list[Callable[[], None]] = []
+        # For the meters.
+        self.requests: list[str] = []  # their MsgTypes
+        self.refusals: list[str] = []  # their codes
+        self.queued = 0
+        self.refused_logons = 0
 
     def later(self, action: Callable[[], None]) -> None:
         self.steps.append(Later(action))

@@ -56,6 +56,7 @@ class Enquiries:
                 detail = f"{len(tickets)} orders match, above {MAX_REPORTS}; ask by instrument or side"
                 raise RefusalError("too_many_reports", detail)
         except RefusalError as refusal:
+            batch.refusals.append(refusal.event.code)
             channel.reply(batch, message, "j", reports.business_reject(message, refusal.event))
             return
         echo = f"584={message.get(584)}\x01911={len(tickets)}\x01912="

@@ -23,6 +23,7 @@ _BYTES_FOR_A_PLACE: Final = 512  # so that a long queue of ordinary requests is 
 
 
 def reject(batch: Batch, channel: Channel, message: Message, refusal: Refused) -> None:
+    batch.refusals.append(refusal.code)
     batch.later(partial(channel.reply, batch, message, "j", reports.business_reject(message, refusal)))
 
 
@@ -53,6 +54,7 @@ class Gate:
             number = self._tickets.new_id()
             batch.entries.append(Held(comp_id, number, message.masked()))
             session.queue.append((number, message))
+            batch.queued += 1
             self.waiting[comp_id] = session
         elif full is None:
             self._refuse(batch, session, message, f"{session.queue_size} requests are already waiting")

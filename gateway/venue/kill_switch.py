@@ -75,6 +75,7 @@ class KillSwitch:
             entry = self._read(channel.comp_id, message)
             self._count(batch, channel.comp_id, entry)
         except RefusalError as refusal:
+            batch.refusals.append(refusal.event.code)
             self._log.warn(batch.now.steady_us, "kill_refused", session=channel.comp_id, reason=str(refusal))
             batch.later(partial(self._report, batch, channel, message, None, [], refusal.event))
             return

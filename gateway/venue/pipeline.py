@@ -3,6 +3,7 @@ lets their replies go. Turns that finish during one sync share the next: that is
 """
 
 import asyncio
+import time
 from collections.abc import Awaitable, Callable
 from functools import partial
 from typing import Any, Final, Protocol, TypeVar
@@ -16,6 +17,7 @@ from gateway.journal.records import Commit, Stopped, encode_commit
 from gateway.venue.batch import WORK_PER_TURN, Batch, Write
 from gateway.venue.bell import Bell
 from gateway.venue.link import Link
+from gateway.venue.meters import Meters
 from gateway.venue.resend import Stream
 from gateway.venue.switchboard import Switchboard
 
@@ -49,6 +51,7 @@ class Core(Protocol):
 class Pipeline:
     def __init__(self, journal: Journal, real_time: Callable[[], Now], max_unsent_bytes: int) -> None:
         self.next_commit = 1
+        self.meters = Meters()
         self._journal = journal
         self._real_time = real_time
         self._max_unsent_bytes = max_unsent_bytes
@@ -82,6 +85,9 @@ class Pipeline:
         future.add_done_callback(self._awaited.discard)
         self._wake.ring()
         return await future
+
+    def unreleased(self) -> list[Batch]:
+        return self.meters.committing + self._sealed
 
     def stop(self) -> None:
         """Take one last turn, which logs every session out."""
@@ -177,9 +183,13 @@ class Pipeline:
             batches, self._sealed = self._sealed, []
             self._has_room.ring()
             records = [record for batch in batches for record in batch.records]
+            self.meters.committing = batches
             if records:
+                began_ns = time.monotonic_ns()
                 await self._journal.append(batches[0].first_number, records)
+                self.meters.commits.add((time.monotonic_ns() - began_ns) // 1000, 1)
             self._release(batches)
+            self.meters.released(self._real_time().steady_us)
 
     def _release(self, batches: list[Batch]) -> None:
         writes = [write for batch in batches for write in batch.writes]

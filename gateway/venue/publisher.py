@@ -145,6 +145,7 @@ class Publisher:
     def _filled(self, batch: Batch, ticket: Ticket, fill: str) -> None:
         self._report(batch, ticket, "F", "", fill)
         if ticket.cancel_id and not ticket.is_live:  # the auction left nothing for the pending cancel
+            batch.refusals.append("too_late")
             ids = reports.chained(ticket.cancel_id, ticket.cl_ord_id)
             body = reports.cancel_reject(ids, ticket, False, _too_late(ticket), self._time)
             self.owners[ticket.session].channel.send(batch, "9", ticket.route + body)
@@ -164,6 +165,7 @@ class Publisher:
 
     def _refused(self, batch: Batch, request: Request, message: Message, refusal: Refused) -> None:
         if request.kind is RequestKind.NEW:
+            batch.refusals.append(refusal.code)
             body = reports.order_reject(message, request.order_id, refusal, self._time)
             owner = self.owners[request.session]
             owner.channel.send(batch, "8", request.route + body)
@@ -176,6 +178,7 @@ class Publisher:
                 refusal = unknown_order(message.get(41) or message.get(37))
             elif not ticket.is_live:
                 refusal = _too_late(ticket)
+        batch.refusals.append(refusal.code)
         ids = reports.chained(request.cl_ord_id, message.get(41))
         body = reports.cancel_reject(ids, ticket, request.kind is RequestKind.AMEND, refusal, self._time)
         self.owners[request.session].channel.send(batch, "9", request.route + body)

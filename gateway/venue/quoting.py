@@ -134,6 +134,7 @@ class Quoting:
         for entry, job in jobs:
             entry.refusal = job.refusal()
         if message.type == "i":
+            batch.refusals += [each.code for each in [refusal, *[entry.refusal for entry in entries]] if each]
             session.channel.reply(batch, message, "b", quotes.acknowledgement(message, entries, refusal))
         else:
             refusal = refusal or entries[0].refusal
@@ -161,6 +162,8 @@ class Quoting:
     def _report(
         self, batch: Batch, session: TradingSession, message: Message, status: str, refusal: Refused | None
     ) -> None:
+        if refusal is not None:
+            batch.refusals.append(refusal.code)
         time = format_timestamp(self._markets.now_us)
         session.channel.reply(batch, message, "AI", quotes.status_report(message, status, refusal, time))
 

@@ -62,6 +62,7 @@ class Router:
         session = self._sessions.get(channel.comp_id)
         if kind == "j":
             return  # answering a reject with a reject could go on for ever
+        batch.requests.append(kind)
         channel.dialect.adapt(message)
         if session is not None and kind in ("D", "F", "G"):
             if self._gate.admit(batch, session, message):
@@ -238,6 +239,8 @@ class Router:
         events = [event for job in jobs for event in job.events]
         refusal = next(iter(refusals + [event for event in events if isinstance(event, Refused)]), None)
         affected = sum([isinstance(event, (Cancelled, CancelPending)) for event in events])
+        if refusal is not None:
+            batch.refusals.append(refusal.code)
         body = reports.mass_cancel_report(message, request_id, affected, refusal, format_timestamp(now_us))
         session.channel.reply(batch, message, "r", body)
 

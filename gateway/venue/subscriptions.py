@@ -217,6 +217,7 @@ class Subscriptions:
             end()
 
     def _refuse(self, batch: Batch, channel: Channel, message: Message, request_id: str, refusal: Refused) -> None:
+        batch.refusals.append(refusal.code)
         if message.type == "V":
             reason = f"281={_REASONS[refusal.code]}\x01" if refusal.code in _REASONS else ""
             channel.send(batch, "Y", f"262={request_id}\x01{reason}{refusal_text(refusal)}")

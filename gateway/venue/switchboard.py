@@ -214,6 +214,8 @@ class Switchboard:
             if isinstance(output, Message):
                 self._application.on_message(batch, channel, output)
             elif isinstance(output, Send):
+                if output.refusal:
+                    batch.refusals.append(output.refusal)
                 batch.later(partial(self._application.catch_up, batch))
                 batch.later(partial(channel.send, batch, output.msg_type, output.body))
             elif isinstance(output, Resend):
@@ -262,6 +264,7 @@ class Switchboard:
         self._close(batch, connection, reason)
 
     def _note_refusal(self, batch: Batch, connection: _Connection, reason: str, sender: str) -> None:
+        batch.refused_logons += 1
         reason, peer = _masked(reason), connection.link.peer
         self._log.warn(batch.now.steady_us, "logon_refused", session=_masked(sender), peer=peer, reason=reason)
         channel = self._doorkeeper.channels.get(sender)

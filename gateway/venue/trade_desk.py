@@ -72,6 +72,7 @@ class TradeDesk:
             else:
                 self._negotiations.end(batch, session, message, action == messages.WITHDRAW)
         except RefusalError as refusal:
+            batch.refusals.append(refusal.event.code)
             session.channel.reply(batch, message, "AR", messages.rejection(message, refusal.event))
 
     def _amend(self, batch: Batch, session: TradingSession, message: Message) -> None:
