@@ -10,6 +10,7 @@ from fastapi.responses import JSONResponse
 from starlette.datastructures import Headers, MutableHeaders
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
+from starlette.routing import Match
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from gateway.admin.described import status_of
@@ -117,11 +118,16 @@ async def _explain(request: Request, error: Exception) -> JSONResponse:
     if isinstance(error, HTTPException):
         code = _CODES.get(error.status_code, "invalid_request")
         refusal = _error(error.status_code, code, f"{request.method} {request.url.path}: {error.detail}")
-        refusal.headers.update(error.headers or {})  # a 405 says what is allowed
+        if error.status_code == 405:  # Starlette would name only the first route's
+            refusal.headers["Allow"] = ", ".join(each for each in ("GET", "POST") if _is_routed(request, each))
         return refusal
     if isinstance(error, ClientDisconnect):
         return _error(400, "invalid_request", "the client left before the end of its body")
     return _error(503, "stopping", str(error))
+
+
+def _is_routed(request: Request, method: str) -> bool:
+    return any(route.matches({**request.scope, "method": method})[0] is Match.FULL for route in request.app.routes)
 
 
 def _error(status: int, code: str, detail: str) -> JSONResponse:

@@ -4,7 +4,17 @@ from decimal import Decimal
 from typing import Annotated, Any, Literal, Self
 
 from msgspec.structs import replace
-from pydantic import AfterValidator, ConfigDict, Field, SecretStr, field_validator, model_validator
+from pydantic import (
+    AfterValidator,
+    AwareDatetime,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    JsonValue,
+    SecretStr,
+    field_validator,
+    model_validator,
+)
 
 from engine.commands import Adjust, Lift, MoveClose, Skip
 from engine.orders import OrderType
@@ -18,6 +28,15 @@ from gateway.settings.venue import InstrumentSettings, MemberSettings, SessionSe
 from gateway.venue.busts import Ground
 
 _DAY_S = 86_400
+
+
+def _written_out(time: str) -> str:
+    if ":" not in time:  # or 20260304 would count as seconds since 1970
+        raise ValueError("must be a date and a time with its UTC offset, as 2026-03-04T09:00:00Z")
+    return time
+
+
+Moment = Annotated[AwareDatetime, BeforeValidator(_written_out)]
 
 
 class Reasoned(Table):
@@ -87,7 +106,15 @@ class RequestRate(Reasoned):
     orders_per_second: Count
 
 
+def _needs_one_of(*counts: str) -> ConfigDict:
+    """Only for the schema; a validator gives the clearer error."""
+    choices: list[JsonValue] = [{"required": [key], "properties": {key: {"type": "integer"}}} for key in counts]
+    return ConfigDict(json_schema_extra={"anyOf": choices})
+
+
 class MarketRates(Reasoned):
+    model_config = _needs_one_of("orders_per_second", "member_orders_per_second")
+
     orders_per_second: Count | None = None
     member_orders_per_second: Count | None = None
 
@@ -133,6 +160,8 @@ class Rate(Reasoned):
 
 
 class SequenceNumbers(Reasoned):
+    model_config = _needs_one_of("next_in", "next_out")
+
     next_in: Annotated[int, Field(ge=1, lt=2**31)] | None = None
     next_out: Annotated[int, Field(ge=1, lt=2**31)] | None = None
 

@@ -47,6 +47,9 @@ def describe(app: FastAPI, guarded_paths: frozenset[str]) -> bytes:
     components = document["components"]
     for own in ("HTTPValidationError", "ValidationError"):  # FastAPI's, which the application never sends
         components["schemas"].pop(own, None)
+    for schema in components["schemas"].values():
+        for each in schema.get("properties", {}).values():
+            _mend(each.get("anyOf", []))
     components["schemas"]["Error"] = Error.model_json_schema()
     components["securitySchemes"] = {
         _SCHEME: {"type": "http", "scheme": "bearer", "description": "The configuration's `http.operator_token`."}
@@ -55,6 +58,15 @@ def describe(app: FastAPI, guarded_paths: frozenset[str]) -> bytes:
         for method, operation in operations.items():
             _complete(path, method, operation, path.startswith("/api") or path in guarded_paths)
     return json.dumps(document).encode()
+
+
+def _mend(choices: list[Document]) -> None:
+    """Where pydantic's schema is not what it takes: a decimal is not any string, and a set's items may repeat."""
+    is_decimal = any(each.get("type") == "number" for each in choices)
+    for each in choices:
+        each.pop("uniqueItems", None)
+        if is_decimal and each.get("type") == "string":
+            each["pattern"] = r"^[0-9]+(\.[0-9]+)?$"
 
 
 def _complete(path: str, method: str, operation: Document, needs_token: bool) -> None:

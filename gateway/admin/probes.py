@@ -1,6 +1,7 @@
 """The routes by which a machine learns of the venue: its health, its metrics and its description."""
 
 import asyncio
+import sys
 from importlib import import_module
 from typing import Literal
 
@@ -12,6 +13,7 @@ from gateway.admin.described import about
 from gateway.admin.desks import VenueDesks
 
 METRICS_PATH = "/metrics"
+_METRICS_MODULE = "gateway.admin.metrics"
 
 probes = APIRouter()
 
@@ -33,7 +35,8 @@ async def readyz(desks: VenueDesks) -> Health:
 
 @probes.get(METRICS_PATH, response_class=PlainTextResponse, **about("Read the metrics, in Prometheus's text format"))
 async def metrics(desks: VenueDesks) -> Response:
-    await asyncio.to_thread(import_module, "gateway.admin.metrics")  # the first scrape must not hold up trading
+    if _METRICS_MODULE not in sys.modules:  # the first scrape must not hold up trading
+        await asyncio.to_thread(import_module, _METRICS_MODULE)
     from gateway.admin.metrics import exposition
 
     return Response(exposition(desks.venue), media_type="text/plain; version=0.0.4")
@@ -41,7 +44,6 @@ async def metrics(desks: VenueDesks) -> Response:
 
 @probes.get("/openapi.json", response_model=dict[str, object], **about("Read this description"))
 async def openapi(request: Request) -> Response:
-    """It is the same for as long as the venue runs."""
     from gateway.admin.openapi import describe
 
     state = request.app.state

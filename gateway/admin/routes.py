@@ -4,7 +4,6 @@ from collections.abc import Awaitable, Callable
 from typing import Any
 
 from fastapi.responses import PlainTextResponse, StreamingResponse
-from pydantic import AwareDatetime
 from starlette.routing import BaseRoute
 
 from engine.commands import Action, Adjust, Command, Operate
@@ -155,7 +154,7 @@ async def log_out(desks: VenueDesks, name: str, body: Reasoned = NO_REASON) -> S
 @api.get(
     "/sessions/{name}/log", response_class=PlainTextResponse, **about("Export a session's messages", "unknown_session")
 )
-async def export_log(desks: VenueDesks, name: str, since: AwareDatetime | None = None) -> StreamingResponse:
+async def export_log(desks: VenueDesks, name: str, since: bodies.Moment | None = None) -> StreamingResponse:
     """The session's traffic, as a FIX log."""
     last_commit = await desks.perform(desks.sessions.last_commit, name)
     lines = fix_log(desks.venue.journal, last_commit, name, 0 if since is None else to_us(since))

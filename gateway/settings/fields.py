@@ -59,8 +59,8 @@ def _time_of_day(value: time) -> time:
     return value
 
 
-Name = Annotated[str, AfterValidator(_name)]
-Currency = Annotated[str, AfterValidator(_currency)]
+Name = Annotated[str, AfterValidator(_name), Field(json_schema_extra={"pattern": "^[!-.0-~]{1,64}$"})]
+Currency = Annotated[str, AfterValidator(_currency), Field(json_schema_extra={"pattern": "^[A-Z]{3}$"})]
 TimeOfDay = Annotated[time, AfterValidator(_time_of_day)]
 Price = Annotated[Decimal, Field(gt=0, lt=10**12, decimal_places=DECIMALS)]
 Positive = Annotated[Decimal, Field(gt=0, le=10**18, decimal_places=12)]
