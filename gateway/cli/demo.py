@@ -12,10 +12,10 @@ from urllib.parse import quote
 import typer
 
 from gateway.cli.options import Config, reachable
-from gateway.cli.serve import Port, run_venue
+from gateway.cli.serve import LogFormatOption, LogLevelOption, Port, run_venue
 from gateway.cli.traders import Seed, VenueAddress, check_for_crashes
 from gateway.errors import printable
-from gateway.settings.venue import Settings
+from gateway.settings.venue import LogFormat, LogLevel, Settings
 
 if TYPE_CHECKING:
     from gateway.server import Running
@@ -26,6 +26,8 @@ def demo(
     data_dir: Annotated[Path | None, typer.Option(metavar="DIR", help="Where the journal is kept.")] = None,
     fix_port: Port = None,
     http_port: Port = None,
+    log_format: LogFormatOption = None,
+    log_level: LogLevelOption = None,
     seed: Seed = 1,
     day: Annotated[bool, typer.Option("--day", help="Run one whole trading day in ten minutes, then stop.")] = False,
 ) -> None:
@@ -34,7 +36,7 @@ def demo(
 
     settings = demo_settings(config, data_dir, fix_port, http_port, day)
     settings, closes_at_us = with_scaled_day(settings) if day else (settings, None)
-    _Demo(settings, seed, closes_at_us).run()
+    _Demo(settings, seed, closes_at_us).run(log_format, log_level)
 
 
 class _Demo:
@@ -51,10 +53,10 @@ class _Demo:
         self._trading: Future[None] | None = None
         self._tasks: list[asyncio.Task[None]] = []
 
-    def run(self) -> None:
+    def run(self, log_format: LogFormat | None, log_level: LogLevel | None) -> None:
         with self._threads:
             try:
-                run_venue(self._settings, self._start)
+                run_venue(self._settings, log_format, log_level, self._start)
             finally:
                 self._floor.stopping.set()
         if self._trading is not None:

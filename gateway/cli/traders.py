@@ -51,10 +51,8 @@ def traders(address: VenueAddress, seed: Seed = 1) -> None:
     floor = Floor(settings, lambda session: address.connect(settings, session), seed)
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: floor.stopping.set())
-    with (
-        logging_to_stderr(),
-        ThreadPoolExecutor(1) as thread,
-    ):  # a handler must not set the event that its thread awaits
+    # In a thread, since a signal's handler must not set an event that its own thread awaits.
+    with logging_to_stderr(settings.log.format, settings.log.level), ThreadPoolExecutor(1) as thread:
         thread.submit(floor.run).result()
     check_for_crashes(floor)
 
