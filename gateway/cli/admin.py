@@ -12,7 +12,7 @@ from engine.commands import Action
 from engine.phases import Phase
 from engine.rulebook import Limit
 from gateway.cli import members, trades
-from gateway.cli.http import HttpOptions, Reason, Settings, pairs
+from gateway.cli.http import HttpOptions, Reason, Settings, pairs, whole_lines
 from gateway.cli.options import with_shared_options
 from gateway.errors import ParkettError, printable
 
@@ -233,7 +233,7 @@ def log(
     """Print a session's traffic as a FIX log. On a terminal, | stands for the separator."""
     query = None if since is None else {"since": since.replace(tzinfo=UTC).isoformat()}
     with options.request("sessions", session, "log", query=query) as response:
-        for line in response:
+        for line in whole_lines(response):
             if sys.stdout.isatty():
                 print(printable(line.rstrip(b"\n").replace(b"\x01", b"|").decode(errors="backslashreplace")))
             else:

@@ -6,7 +6,7 @@ import ssl
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
-from http.client import HTTPConnection, HTTPException, HTTPResponse, HTTPSConnection
+from http.client import HTTPConnection, HTTPException, HTTPResponse, HTTPSConnection, IncompleteRead
 from typing import Annotated
 from urllib.parse import quote, urlencode
 
@@ -83,6 +83,17 @@ class HttpOptions(ConnectionOptions):
             raise
         except OSError as error:
             raise ParkettError(f"cannot reach the venue at {host} port {port}: {error.strerror or error}") from None
+
+
+def whole_lines(response: HTTPResponse) -> Iterator[bytes]:
+    """Iterating over the response itself would take a broken stream for its end."""
+    rest = b""
+    try:
+        while data := response.read1():
+            *lines, rest = (rest + data).split(b"\n")
+            yield from (line + b"\n" for line in lines)
+    except IncompleteRead:
+        raise ParkettError("the answer broke off; the venue's log says why") from None
 
 
 def pairs(settings: list[str] | None) -> dict[str, object]:

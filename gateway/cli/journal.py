@@ -2,6 +2,7 @@
 
 import json
 import os
+import signal
 import sys
 from dataclasses import dataclass
 from pathlib import Path
@@ -23,9 +24,13 @@ class JournalOptions:
     data_dir: Annotated[Path | None, typer.Option(metavar="DIR", help="The journal's, in place of --config.")] = None
 
     def directory(self) -> Path:
+        from gateway.journal.files import check_own_log
+        from gateway.journal.shelf import FILE_NAME
         from gateway.settings.loader import load_settings
 
-        return self.data_dir or load_settings(self.config).data_dir
+        directory = self.data_dir or load_settings(self.config).data_dir
+        check_own_log(directory / FILE_NAME)
+        return directory
 
 
 @app.command()
@@ -49,6 +54,7 @@ def backup(
     from gateway.cli.logs import logging_to_stderr
     from gateway.journal import upkeep
 
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))  # so that the unfinished copy is removed
     with logging_to_stderr():
         print(f"backed up to {target}: {_in_words(upkeep.back_up(options.directory(), target))}")
 

@@ -50,6 +50,15 @@ class JournalReader:
                 commit.entries = [entry for entry in commit.entries if type(entry) in wanted]
                 yield commit
 
+    def check_pages(self) -> None:
+        """Damage to a free page or to the tree hides from a read, and stops a later write."""
+        with failing_to("read", self._path):
+            (finding,) = self._connection.execute("PRAGMA quick_check(1)").fetchone()
+        if finding != "ok":
+            raise JournalError(
+                f"{self._path} is damaged: {finding.splitlines()[-1]}; its commits are sound, so a backup mends it"
+            )
+
     def copy_file(self, path: Path) -> None:
         """The journal's file as it now stands, in one transaction."""
         self._connection.execute("VACUUM INTO ?", (str(path),))

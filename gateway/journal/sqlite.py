@@ -58,6 +58,7 @@ class SqliteJournal:
             self._inspect(directory)
             self._writer, reader, self._checkpointer = (self._connect(resources) for _ in range(3))
             self._prepare(sync)
+            self._presence = files.Presence(self._path, self._log_path)
             self._shelf = Shelf(directory, reader)
             self._watermark = resources.enter_context(closing(Watermark(directory, sync)))
             self._writes = resources.enter_context(closing(Writer(self._writer)))
@@ -86,6 +87,7 @@ class SqliteJournal:
         statement = _INSERT + ", (?, ?, ?, ?)" * (len(records) - 1)
         try:
             await self._writes.write(statement, values, not self._syncs and size <= _QUICK_BYTES)
+            self._presence.check()
             self._watermark.set(first_number - 1)
             self._checkpoint_after(max(size, 4096))
         except (sqlite3.Error, OSError) as error:
@@ -113,6 +115,7 @@ class SqliteJournal:
 
     def _inspect(self, directory: Path) -> None:
         """Before it is opened to write, which would fold the log into a file that may then be refused."""
+        files.check_own_log(self._path)
         witnesses, bounds = Witnesses(directory), (1, 0)
         if self._path.exists():
             with closing(connect_read_only(self._path, not self._log_path.exists())) as connection:

@@ -30,6 +30,7 @@ def verify(directory: Path) -> Findings:
     """Read and decode everything. Raises JournalError at the first damage."""
     with JournalReader(directory) as reader:
         entries = sum(len(commit.entries) for commit in reader.commits(get_args(Entry)))
+        reader.check_pages()
     snapshots, sound = SnapshotFiles(directory), 0
     for number in snapshots.numbers():
         if (body := snapshots.read(number)) is not None:
@@ -54,7 +55,11 @@ def back_up(directory: Path, target: Path) -> Findings:
             draft = Path(name) / "data"
             draft.mkdir(mode=0o700)
             _copy(directory, reader, draft)
-            findings = verify(draft)
+            try:
+                findings = verify(draft)
+            except JournalError:
+                verify(directory)  # names the original, if the damage is not the copy's own
+                raise
             for path in [*draft.rglob("*"), draft]:
                 sync(path)
             if home == target:
@@ -71,6 +76,7 @@ def _copy(directory: Path, reader: JournalReader, draft: Path) -> None:
     if (snapshot := SnapshotFiles(directory).newest()) is not None:
         SnapshotFiles(draft).write(*snapshot)
     reader.copy_file(draft / FILE_NAME)
+    (draft / FILE_NAME).chmod(0o600)  # a directory that was already there may be open to all
     with closing(connect_read_only(draft / FILE_NAME, True)) as connection:
         first = Shelf(draft, connection).bounds()[0]
     for day in Archive(directory).days():

@@ -51,7 +51,13 @@ class Witnesses:
         for witness, number in (("the archive", self._archived), ("a snapshot", max(self._snapshots, default=0))):
             if number > last:
                 raise JournalError(f"{path} is damaged: it ends at commit {last}, but {witness} has reached {number}")
-        if self._mark is not None and (marked := int(self._mark[1])) > last:
+        if self._mark is None:
+            return
+        marked = int(self._mark[1])
+        if marked == last:  # the mark is set only once the write after it has returned
+            loss = f"the write after commit {last} is torn, though it had been stored, and may have been answered"
+            log.warning("commits_lost", reason=f"{path}: {loss}")
+        elif marked > last:
             loss = f"it ends at commit {last}, but had reached {marked}"
             if self._mark[2] == b"synced":
                 raise JournalError(

@@ -47,21 +47,24 @@ class Facts:
     def record_instrument(
         self, batch: Batch, instrument: InstrumentSettings, market: MarketSettings, contract_size: int
     ) -> None:
-        segment = market.energy
-        facts = InstrumentFacts(
-            symbol=instrument.symbol,
-            market=instrument.market,
-            currency=instrument.currency or market.currency,
-            multiplier=Decimal(contract_size) if instrument.nominal is None else instrument.nominal / 100,
-            otr=replace(OtrRules(**dict(market.otr)), **(segment.otr if segment else {})),
-            isin=instrument.isin or "",
-            nominal=instrument.nominal,
-            segment=market.segment,
-            delivery_start=instrument.delivery_start,
-            delivery_end=instrument.delivery_end,
-            hours=contract_size if segment else 0,
-        )
-        self.record(batch, facts)
+        self.record(batch, facts_of(instrument, market, contract_size))
+
+
+def facts_of(instrument: InstrumentSettings, market: MarketSettings, contract_size: int) -> InstrumentFacts:
+    segment = market.energy
+    return InstrumentFacts(
+        symbol=instrument.symbol,
+        market=instrument.market,
+        currency=instrument.currency or market.currency,
+        multiplier=Decimal(contract_size) if instrument.nominal is None else instrument.nominal / 100,
+        otr=replace(OtrRules(**dict(market.otr)), **(segment.otr if segment else {})),
+        isin=instrument.isin or "",
+        nominal=instrument.nominal,
+        segment=market.segment,
+        delivery_start=instrument.delivery_start,
+        delivery_end=instrument.delivery_end,
+        hours=contract_size if segment else 0,
+    )
 
 
 def _key(entry: FactsEntry) -> tuple[type, str]:

@@ -42,7 +42,7 @@ class Durations:
 
 class Meters:
     def __init__(self) -> None:
-        self.requests: dict[str, int] = {name: 0 for name in [*REQUEST_NAMES.values(), OTHER]}  # noqa: C420
+        self.requests: dict[str, int] = dict.fromkeys([*REQUEST_NAMES.values(), OTHER], 0)
         self.refusals: dict[str, int] = {}  # the codes are the venue's own words
         self.queued = 0
         self.refused_logons = 0

@@ -7,9 +7,10 @@ from typing import TypeVar, assert_never
 from msgspec import DecodeError
 
 from engine.prices import format_price
+from engine.timetable import from_us
 from gateway.errors import ParkettError
 from gateway.fix.session import Now
-from gateway.journal.facts import LongCodes, PositionsReported, Settled
+from gateway.journal.facts import InstrumentFacts, LongCodes, PositionsReported, Settled
 from gateway.journal.images import Snapshot, decode_snapshot
 from gateway.journal.interface import Journal, JournalError
 from gateway.journal.records import (
@@ -32,7 +33,7 @@ from gateway.journal.records import (
 )
 from gateway.journal.trades import BustDecided, BustRequested
 from gateway.orders.ticket import Ticket
-from gateway.venue.facts import FactsEntry
+from gateway.venue.facts import FactsEntry, facts_of
 from gateway.venue.history import HistoryEntry
 from gateway.venue.listings import ListingEntry
 from gateway.venue.negotiations import NegotiationEntry
@@ -40,6 +41,7 @@ from gateway.venue.venue import Venue
 
 T = TypeVar("T")
 _SessionEntry = Received | HistoryEntry
+_DEFINING = ("currency", "nominal", "delivery_start", "delivery_end", "hours")
 
 
 async def recover(venue: Venue, journal: Journal, real_time: Callable[[], Now]) -> int:
@@ -51,8 +53,9 @@ async def recover(venue: Venue, journal: Journal, real_time: Callable[[], Now]) 
     finally:
         if collects:
             gc.enable()
+    redefined = _redefined(venue)
     for ticket in venue.tickets.by_id.values():
-        if ticket.is_live and (problem := _contradiction(venue, ticket)):
+        if ticket.is_live and (problem := _contradiction(venue, ticket, redefined)):
             raise ParkettError(
                 f"the configuration contradicts the journal: order {ticket.order_id} is open, but {problem}; "
                 "restore the earlier setting until the order has ended"
@@ -63,6 +66,7 @@ async def recover(venue: Venue, journal: Journal, real_time: Callable[[], Now]) 
     venue.pipeline.next_commit = number + 1
     venue.has_crashed = last is not None and Stopped() not in last.entries[-1:]
     venue.clock.resume(0 if last is None else last.venue_time_us, real_time())
+    _check_day(venue, real_time())
     return number
 
 
@@ -145,7 +149,31 @@ def _apply(venue: Venue, entry: Entry, number: int, position: int, real_time_us:
         assert_never(entry)
 
 
-def _contradiction(venue: Venue, ticket: Ticket) -> str:
+def _check_day(venue: Venue, now: Now) -> None:
+    """Going back would begin a new day: day orders would expire, and today's ClOrdIDs could take effect again."""
+    today = from_us(venue.clock.read(now)).astimezone(venue.zone).date()
+    if venue.day is not None and today < venue.day:
+        raise ParkettError(
+            f"the configuration contradicts the journal: it has reached {venue.day}, but in the timezone "
+            f"{venue.zone.key} it is still {today}; restore the earlier setting until that day has begun"
+        )
+
+
+def _redefined(venue: Venue) -> dict[str, str]:
+    """By symbol, a change that would bind an open order to something other than what its member asked for."""
+    changes, listings = {}, venue.listings
+    for was in venue.facts.entries():
+        if isinstance(was, InstrumentFacts) and (settings := listings.instruments.get(was.symbol)):
+            contract_size = venue.markets.tasks[was.symbol].instrument.listing.contract_size
+            now = facts_of(settings, listings.rules[settings.market], contract_size)
+            for key in (*_DEFINING, *(["isin"] if was.isin and now.isin else [])):
+                old, new = getattr(was, key), getattr(now, key)
+                if old != new:
+                    changes[was.symbol] = f"{was.symbol} has changed its {key} from {old or 'none'} to {new or 'none'}"
+    return changes
+
+
+def _contradiction(venue: Venue, ticket: Ticket, redefined: dict[str, str]) -> str:
     task, session = venue.markets.tasks.get(ticket.symbol), venue.roster.trading.get(ticket.session)
     if task is None:
         return f"its instrument {ticket.symbol} is not listed"
@@ -153,6 +181,8 @@ def _contradiction(venue: Venue, ticket: Ticket) -> str:
         return f"{ticket.session} is not a trading session of {ticket.member}"
     if not ticket.terms.persistent:  # the restart deletes it
         return ""
+    if ticket.symbol in redefined:
+        return redefined[ticket.symbol]
     listing, terms = task.instrument.listing, ticket.terms
     for price in (terms.price, terms.stop_price):
         if price % listing.ticks.tick_at(price):

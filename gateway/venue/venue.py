@@ -63,7 +63,7 @@ class Venue:
         self.has_crashed = False
         self.housekeeper = Housekeeper(journal, settings, self._snapshot, tickets.size)
         self._halts_after_crash = settings.after_crash == "halt"
-        self._zone = zone = settings.timezone
+        self.zone = zone = settings.timezone
         self._calendar = Timetable(zone)
         self._day_ends_at_us = 0
         self._has_started = False
@@ -182,7 +182,7 @@ class Venue:
     async def _start(self, batch: Batch, now_us: int) -> None:
         self._has_started = True
         self.markets.now_us = now_us
-        self.facts.record(batch, VenueFacts(self._zone.key))
+        self.facts.record(batch, VenueFacts(self.zone.key))
         self.facts.record_members(batch, self.roster)
         self.gate.answer_left_over(batch, self.channels)
         halted = self.listings.halt_markets(batch) if self.has_crashed and self._halts_after_crash else []

@@ -48,7 +48,17 @@ def refusal(folder):
 def test_a_torn_last_record_is_dropped(tmp_path, lost_bytes):
     log = crashed(tmp_path) / "journal.sqlite-wal"
     log.write_bytes(log.read_bytes()[:-lost_bytes])
-    assert scan(log.parent) == RECORDS[:9]
+    with capture_logs() as logs:
+        assert scan(log.parent) == RECORDS[:9]
+    assert [(each["event"], "after commit 9 is torn" in each["reason"]) for each in logs] == [("commits_lost", True)]
+
+
+def test_a_write_that_the_crash_itself_tore_needs_no_warning(tmp_path):
+    log = crashed(tmp_path) / "journal.sqlite-wal"
+    log.write_bytes(log.read_bytes()[:-5000])
+    (log.parent / "watermark").write_bytes(b"%019d synced\n" % 8)  # as the ninth write left it
+    with capture_logs() as logs:
+        assert (scan(log.parent), logs) == (RECORDS[:9], [])
 
 
 def test_damage_further_back_in_the_log_is_named(tmp_path):
@@ -153,6 +163,13 @@ def test_a_missing_day_is_named(archived, lost, message):
 def test_a_damaged_day_is_named(archived):
     flip(archived / "archive/2026-03-05_5-7.sqlite", -20)
     assert "2026-03-05_5-7.sqlite is damaged: the block from commit 5 fails its checksum" in refusal(archived)
+
+
+@pytest.mark.parametrize("name", ["journal.sqlite", "archive/2026-03-05_5-7.sqlite"])
+def test_a_schema_that_is_no_longer_text_is_named(archived, name):
+    path = archived / name
+    path.write_bytes(path.read_bytes().replace(b"CREATE TABLE", b"CREATE T\xc1BLE"))
+    assert f"{name} is damaged" in refusal(archived)
 
 
 def test_a_journal_older_than_its_snapshot_is_refused(archived):

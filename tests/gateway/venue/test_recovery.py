@@ -86,6 +86,9 @@ def test_a_restart_keeps_kills_halts_and_missed_reports(start):
         (('symbol = "TISZA"', 'symbol = "OTHER"'), "its instrument TISZA is not listed"),
         (('comp_id = "RED1"', 'comp_id = "OTHER"'), "RED1 is not a trading session of RED"),
         (("tick_size = 0.0001", "tick_size = 2"), "its price 99 is not on a tick of TISZA"),
+        (('symbol = "TISZA"', 'symbol = "TISZA"\ncurrency = "EUR"'), "TISZA has changed its currency from HUF to EUR"),
+        (('market = "OPEN"', 'market = "BONDS"'), "TISZA has changed its nominal from none to 100"),
+        (("XS0000000009", "XS0000000017"), "TISZA has changed its isin from XS0000000009 to XS0000000017"),
     ],
 )
 def test_a_configuration_that_would_lose_an_open_order_is_refused(start, change, problem):
@@ -96,6 +99,14 @@ def test_a_configuration_that_would_lose_an_open_order_is_refused(start, change,
     venue = start()
     assert venue.post("members/RED/kill")["cancelled_orders"] == 1
     assert start(change).get("members/RED")["killed"]
+
+
+def test_a_timezone_cannot_take_the_venue_back_a_day(start):
+    red = start().logon("RED1")
+    red.order("a", BUY, 1, 99), red.replies()
+    with pytest.raises(ParkettError, match=r"reached 2026-03-04, but in .* it is still 2026-03-03"):
+        start(("[fix]", 'timezone = "Pacific/Honolulu"\n[fix]'))  # 07:20 UTC is 21:20 there
+    assert start(("[fix]", 'timezone = "UTC"\n[fix]')).instrument()["bids"] == [["99", 1]]
 
 
 def test_no_password_reaches_the_journal(venue, red, tmp_path):
