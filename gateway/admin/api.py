@@ -16,7 +16,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from gateway.admin.described import status_of
 from gateway.admin.desks import Desks
 from gateway.admin.operator import OperatorError
-from gateway.admin.probes import METRICS_PATH, probes
+from gateway.admin.probes import METRICS_PATH, Scrapes, probes
 from gateway.admin.routes import routes_for
 from gateway.settings.venue import HttpSettings
 from gateway.tables import TableError
@@ -34,6 +34,7 @@ def create_app(venue: Venue, settings: HttpSettings) -> FastAPI:
     app = FastAPI(title="Parkett", version=version("parkett"), openapi_url=None, redirect_slashes=False)
     app.state.guarded_paths = guarded = frozenset([] if settings.public_metrics else [METRICS_PATH])
     app.state.description = None
+    app.state.scrapes = Scrapes(venue)
     app.add_middleware(_Gate, settings.operator_token.get_secret_value(), settings.timeout_s, guarded)
     app.state.upload_memory_mb = settings.upload_memory_mb
     app.state.desks = Desks(venue)

@@ -8,6 +8,7 @@ import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
 from gateway import server
+from gateway.admin.probes import Scrapes
 from tests.support.wire import BUY, SELL
 
 MANUAL = (Path(__file__).parents[3] / "docs" / "monitoring.md").read_text()
@@ -109,6 +110,16 @@ def test_nothing_that_a_client_sends_makes_a_label_and_nobody_is_named(venue, re
     assert venue.connect("MARK").logon() is None
     assert series() == before and read(venue, "logons_refused_total") == {"": 1}
     assert not re.search("MARK|RED|BLUE|TISZA|OPEN", text_of(venue))
+
+
+def test_scrapes_that_come_together_share_a_reading_and_a_later_one_has_its_own(monkeypatch):
+    readings = iter([b"first", b"second"])
+    monkeypatch.setattr("gateway.admin.metrics.exposition", lambda venue: next(readings))
+
+    async def scrape(scrapes):
+        return [*await asyncio.gather(*[scrapes.next() for _ in range(3)]), await scrapes.next()]
+
+    assert asyncio.run(scrape(Scrapes(None))) == [b"first"] * 3 + [b"second"]
 
 
 def test_the_metrics_can_be_put_behind_the_token(start):
