@@ -1,4 +1,4 @@
-"""Compiles the hot modules with mypyc. Without a C compiler, and in an editable install, they stay plain Python."""
+"""Compiles the hot modules. Without a C compiler, and in an editable install, they stay plain Python."""
 
 import os
 import shlex
@@ -12,7 +12,7 @@ from setuptools import Extension, find_packages, setup
 HOT_MODULES = {
     "engine": (
         "activation after_auction amendments auction book cancels checks continuous corridors day desk expiry "
-        "instrument limits orders phases prices registry restoring state stops valuation"
+        "instrument limits orders phases prices registry restoring rulebook state stops valuation"
     ),
     "gateway/fix": "codec session shape timestamps validation",
     "gateway/data": "statistics view",
@@ -42,16 +42,19 @@ def extensions() -> list[Extension]:
     if not has_compiler():
         print("parkett: no C compiler or no Python headers, so the install is uncompiled and slower", file=sys.stderr)
         return []
+    from Cython.Build import cythonize
     from mypyc.build import mypycify
 
     paths = [f"{folder}/{name}.py" for folder, names in HOT_MODULES.items() for name in names.split()]
-    return mypycify(paths, debug_level="0", group_name="parkett")
+    scanning = Extension("gateway.fix.scanning", ["gateway/fix/scanning.py"], extra_compile_args=["-O3", "-g0"])
+    by_cython = cythonize(scanning, build_dir="build", compiler_directives={"annotation_typing": False}, quiet=True)
+    return [*mypycify(paths, debug_level="0", group_name="parkett"), *by_cython]
 
 
 setup(
     packages=[*find_packages(include=["engine*", "gateway*"]), "gateway.config"],
     package_dir={"gateway.config": "config"},
-    package_data={"": ["py.typed"], "gateway.config": ["*.toml", "*/*.toml", "*/*.xml", "*/*.cfg"]},
+    package_data={"": ["py.typed", "*.pxd"], "gateway.config": ["*.toml", "*/*.toml", "*/*.xml", "*/*.cfg"]},
     include_package_data=False,
     ext_modules=extensions(),
 )

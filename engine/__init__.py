@@ -43,9 +43,10 @@ from engine.events import (
 )
 from engine.instrument import Instrument
 from engine.orders import CancelReason, Capacity, OrderType, Restriction, SelfMatch, Side, TrailUnit, Validity
+from engine.parameters import Parameters
 from engine.phases import Phase
 from engine.prices import TickTable, format_price, parse_price
-from engine.rulebook import Limit, Listing, Parameters, PriceLimits, Rulebook
+from engine.rulebook import Limit, Listing, PriceLimits, Rulebook
 from engine.terms import Terms, TraderLimits
 from engine.timetable import Timetable
 

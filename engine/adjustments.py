@@ -8,9 +8,10 @@ from msgspec.structs import asdict, replace
 from engine.commands import Lift
 from engine.events import Adjusted, Lifted, Refused
 from engine.orders import CancelReason
+from engine.parameters import Parameters
 from engine.phases import STOPPED, Phase
 from engine.prices import MAX_PRICE, TickTable, format_price
-from engine.rulebook import MAX_QUANTITY, Limit, Parameters
+from engine.rulebook import MAX_QUANTITY, Limit
 from engine.state import State
 from engine.timetable import SECOND_US
 

@@ -107,20 +107,30 @@ class BookSide:
         self.buys = buys
         self.market = Level(0)
         self.best: Level | None = None  # among the limits
-        self.prices: SortedList[int] = SortedList()
+        self._prices: SortedList[int] = SortedList()
+        # A marketable order opens a best level that goes again at once, so the newest best is sorted in only later.
+        self._unsorted = 0
+        self._former_best: Level | None = None
         self.by_price: dict[int, Level] = {}
         self.mark = 0
         self.marked = 0
         self.touched: set[int] | None = None  # the prices that have changed, while somebody asks
+
+    @property
+    def prices(self) -> SortedList[int]:
+        self._sort_in()
+        return self._prices
 
     def add(self, order: Order) -> None:
         price = order.price
         level = self.by_price.get(price) if price else self.market
         if level is None:
             level = self.by_price[price] = Level(price)
-            self.prices.add(price)
+            self._sort_in()
             if self.best is None or (price > self.best.price) == self.buys:
-                self.best = level
+                self._unsorted, self._former_best, self.best = price, self.best, level
+            else:
+                self._prices.add(price)
         level.link(order)
         order.in_book = True
         self._count(level, order.open, order.hidden)
@@ -131,10 +141,7 @@ class BookSide:
         order.in_book = False
         self._count(level, -order.open, -order.hidden)
         if level.first is None and level.price:
-            del self.by_price[level.price]
-            self.prices.remove(level.price)
-            if level is self.best:
-                self.best = self.by_price[self.prices[-1 if self.buys else 0]] if self.by_price else None
+            self._close(level)
 
     def resize(self, order: Order, open_quantity: int, hidden: int) -> None:
         """The order keeps its place."""
@@ -162,6 +169,23 @@ class BookSide:
     def orders(self) -> Iterator[Order]:
         for level in self.levels():
             yield from level.orders()
+
+    def _sort_in(self) -> None:
+        if self._unsorted:
+            self._prices.add(self._unsorted)
+            self._unsorted, self._former_best = 0, None
+
+    def _close(self, level: Level) -> None:
+        del self.by_price[level.price]
+        former = None
+        if level.price == self._unsorted:
+            former, self._unsorted, self._former_best = self._former_best, 0, None
+        else:
+            self._prices.remove(level.price)
+        if former is not None and former.first is not None:
+            self.best = former
+        elif level is self.best:
+            self.best = self.by_price[self._prices[-1 if self.buys else 0]] if self.by_price else None
 
     def _level_of(self, order: Order) -> Level:
         return self.by_price[order.price] if order.price else self.market

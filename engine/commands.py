@@ -7,8 +7,9 @@ from msgspec import Struct
 
 from engine.events import Traded
 from engine.orders import CancelReason, Capacity, SelfMatch, Side
+from engine.parameters import Parameters
 from engine.phases import Phase
-from engine.rulebook import Limit, Parameters
+from engine.rulebook import Limit
 from engine.terms import Terms, TraderLimits
 
 

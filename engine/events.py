@@ -10,8 +10,9 @@ from typing import TypeAlias
 from msgspec import Struct
 
 from engine.orders import CancelReason, Side
+from engine.parameters import Parameters
 from engine.phases import Phase
-from engine.rulebook import Limit, Parameters
+from engine.rulebook import Limit
 from engine.terms import Terms
 
 

@@ -6,8 +6,8 @@ from msgspec import Struct
 
 from engine.events import Lifted, Rescheduled
 from engine.orders import CancelReason
+from engine.parameters import Parameters
 from engine.phases import Phase
-from engine.rulebook import Parameters
 from engine.terms import Terms
 
 

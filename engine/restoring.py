@@ -6,9 +6,9 @@ from engine.book import Order
 from engine.events import Adjusted, Rescheduled
 from engine.images import InstrumentImage, OrderImage
 from engine.instrument import Instrument
+from engine.parameters import Parameters
 from engine.phases import RULES, Matching
 from engine.registry import Registry
-from engine.rulebook import Parameters
 
 
 def adjustments_of(instrument: Instrument) -> Parameters:

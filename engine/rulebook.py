@@ -6,8 +6,6 @@ from decimal import Decimal
 from enum import StrEnum
 from typing import Literal, TypeAlias
 
-from msgspec import Struct
-
 from engine.orders import OrderType, Restriction, Validity
 from engine.prices import TickTable
 from engine.timetable import Timetable
@@ -99,23 +97,6 @@ class Listing:
     fx: Mapping[str, Decimal] = field(default_factory=dict)
     contract_size: int = 1  # the units that a price is for, in one of quantity
     price_limits: PriceLimits | None = None
-
-
-class Parameters(Struct, frozen=True, kw_only=True, omit_defaults=True):
-    """What the operator can change on a listed instrument. None leaves it as it is. Journalled by name."""
-
-    reference_price: int | None = None
-    base_price: int | None = None
-    dynamic_corridor_pct: Decimal | None = None
-    static_corridor_pct: Decimal | None = None
-    collar_pct: Decimal | None = None
-    max_order_quantity: int | None = None
-    max_order_value: Decimal | None = None
-    order_types: frozenset[OrderType] | None = None
-    ticks: tuple[tuple[int, int], ...] | None = None  # a TickTable's rows
-    lot_size: int | None = None
-    fx: dict[str, Decimal] | None = None
-    settlement_price: int | None = None
 
 
 class Limit(StrEnum):

@@ -29,10 +29,11 @@ from engine.events import (
     Triggered,
 )
 from engine.orders import CancelReason, Side
+from engine.parameters import Parameters
 from engine.phases import RULES, Matching, Phase
 from engine.prices import TickTable
 from engine.registry import Registry
-from engine.rulebook import Limit, Listing, Parameters, Rulebook
+from engine.rulebook import Limit, Listing, Rulebook
 from engine.timetable import Period, Plan
 from engine.valuation import Valuation
 

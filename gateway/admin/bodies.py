@@ -8,8 +8,9 @@ from pydantic import AfterValidator, ConfigDict, Field, SecretStr, field_validat
 
 from engine.commands import Adjust, Lift, MoveClose, Skip
 from engine.orders import OrderType
+from engine.parameters import Parameters
 from engine.phases import Phase
-from engine.rulebook import Limit, Parameters
+from engine.rulebook import Limit
 from gateway.passwords import PasswordHash, hash_password
 from gateway.settings.fields import Positive, Price, Quantity, Table, scaled
 from gateway.settings.instruments import build_ticks

@@ -3,8 +3,8 @@
 from engine.commands import Action, Adjust, Command, Lift
 from engine.events import Refused
 from engine.instrument import Instrument
+from engine.parameters import Parameters
 from engine.phases import STOPPED, Phase
-from engine.rulebook import Parameters
 from gateway.admin import views
 from gateway.admin.bodies import InstrumentAdjustment, NewListing, Rate, Reasoned
 from gateway.admin.operator import OperatorError, check_member, record

@@ -9,7 +9,8 @@ from fastapi import APIRouter, Query, Request
 from pydantic import TypeAdapter, ValidationError
 
 from engine.commands import Adjust
-from engine.rulebook import MAX_QUANTITY, Parameters
+from engine.parameters import Parameters
+from engine.rulebook import MAX_QUANTITY
 from gateway.admin.bodies import Upload
 from gateway.admin.isolation import read_apart
 from gateway.admin.members import MemberDesk

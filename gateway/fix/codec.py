@@ -7,9 +7,11 @@ the first CheckSum field at or beyond the declared length, as in QuickFIX, on wh
 """
 
 from typing import Final
-from zlib import adler32
 
-from gateway.fix.shape import NOT_TABLED, TABLED_TAGS, Shape, Shapes, TagSet
+from mypy_extensions import i64, mypyc_attr
+
+from gateway.fix import scanning
+from gateway.fix.shape import Shape, Shapes, TagSet
 
 SOH: Final = "\x01"
 MAX_MESSAGE_BYTES: Final = 65_536
@@ -25,23 +27,21 @@ _DATA_FIELDS: Final = {
     1184: 1185, 1277: 1278, 1280: 1281, 1282: 1283, 1397: 1398, 1401: 1402, 1403: 1404, 1468: 1469,
 }  # fmt: skip
 _SECRETS: Final = TagSet(96, 554, 925, 1402, 1404)  # RawData, and the old and new password, plain or encrypted
-_FIRST_LENGTH_TAG: Final = min(_DATA_FIELDS)
-_ADLER32: Final = adler32
-# Bytes
+_WRITE: Final = scanning.write
 _ZERO: Final = 48
 _NINE: Final = 57
-_EQUALS: Final = 61
 
 
+@mypyc_attr(acyclic=True)
 class Message:
-    """A parsed message. `tags` and `values` hold every field, in order."""
+    """A parsed message. `tags` and `values` hold every field, in order, and are shared: never change them."""
 
     def __init__(self, raw: bytes, shape: Shape, values: list[str]) -> None:
         self.raw = raw
         self.shape = shape
         self.values = values
         self.type = shape.type
-        self.has_empty_value = False
+        self.has_data = self.has_empty_value = False
         self.split_tag = 0  # a field that holds the separator, though it is not a data field
         self._fields: dict[int, str] | None = None
 
@@ -56,14 +56,12 @@ class Message:
             self._fields = {tag: self.values[place - 1] for tag, place in self.shape.places.items()}
         return self._fields
 
-    def get(self, tag: int) -> str:
+    def get(self, tag: i64) -> str:
         """The first value, or an empty string: FIX has no empty values."""
-        place = self.shape.table[tag] if tag < TABLED_TAGS else NOT_TABLED
-        if place == NOT_TABLED:
-            place = self.shape.place(tag)
+        place = self.shape.place(tag)
         return self.values[place - 1] if place else ""
 
-    def has(self, tag: int) -> bool:
+    def has(self, tag: i64) -> bool:
         return self.shape.place(tag) != 0
 
     def has_any(self, tags: TagSet) -> bool:
@@ -71,6 +69,7 @@ class Message:
 
     def put(self, tag: int, value: str) -> None:
         """`raw` stays as it arrived."""
+        self.values = self.values.copy()
         if not self.has(tag):
             self.shape = Shape(self.type, [*self.tags[:-1], tag, self.tags[-1]])
             self.values.insert(-1, value)
@@ -106,7 +105,8 @@ class Decoder:
 
     def __init__(self) -> None:
         self._buffer = b""
-        self._text = ""  # the same, since compiled code searches text faster than bytes
+        scanner = scanning.Scanner()
+        self._scan, self._learn = scanner.scan, scanner.learn
         self._position = 0
         self._shapes = Shapes()
         self._seeking_trailer = False
@@ -120,30 +120,42 @@ class Decoder:
             return
         if self._gathered:
             data, self._gathered = bytes(self._gathered) + data, bytearray()
-        self._buffer = self._buffer[self._position :] + data
-        self._text = self._buffer.decode("latin-1")
+        self._buffer = data if self._position == len(self._buffer) else self._buffer[self._position :] + data
         self._position = self._missing = 0
 
     def next(self) -> Message | Garbled | None:
         """None when more bytes are needed."""
-        buffer, text = self._buffer, self._text
+        if self._position == len(self._buffer):
+            return None
+        if not self._seeking_trailer:
+            usual = self._scan(self._buffer, self._position)
+            if usual is not None:
+                raw, shape, values = usual
+                self._position += len(raw)
+                return Message(raw, shape, values)
+        return self._search()
+
+    def _search(self) -> Message | Garbled | None:
+        """For any message, and for whatever else has come."""
+        buffer = self._buffer
         if self._seeking_trailer:
-            if not self._skip_to("\x0110="):
+            if not self._skip_to(b"\x0110="):
                 return None
             self._seeking_trailer = False
             self._position += 4
-        if not self._skip_to("8=FIX"):
+        if not self._skip_to(b"8=FIX"):
             return None
         start = self._position
         limit = start + _MAX_PREFIX_BYTES
-        first_end = text.find(SOH, start, limit)
-        second_end = text.find(SOH, first_end + 1, limit) if first_end >= 0 else -1
+        first_end = buffer.find(b"\x01", start, limit)
+        second_end = buffer.find(b"\x01", first_end + 1, limit) if first_end >= 0 else -1
         if second_end < 0 and len(buffer) < limit:
             return None
-        length = _body_length(buffer, first_end + 1, second_end)
-        if length < 0 or text.find("=", start + 2, first_end) >= 0:
+        digits = buffer[first_end + 3 : second_end] if second_end > 0 else b""
+        if not digits.isdigit() or not buffer.startswith(b"9=", first_end + 1) or b"=" in buffer[start + 2 : first_end]:
             self._position = start + 1
             return Garbled("BodyLength(9) is not the second field, or not a number")
+        length = int(digits)
         if length > _MAX_READ_BYTES:
             self._position = second_end
             return Garbled(f"message_too_large: BodyLength {length} is above {MAX_MESSAGE_BYTES}", fatal=True)
@@ -153,102 +165,85 @@ class Decoder:
         if len(buffer) < end:
             self._missing = end - len(buffer)
             return None
-        if text.find("\x0110=", body_end - 1, body_end + 3) < 0:
+        if not buffer.startswith(b"\x0110=", body_end - 1):
             self._position = body_end - 1
             self._seeking_trailer = True
             return Garbled(f"BodyLength(9) {length} does not lead to CheckSum(10)")
-        raw = buffer[start:end]
-        expected = (checksum(raw, text.isascii()) - _TRAILER_START_SUM - raw[-4] - raw[-3] - raw[-2] - raw[-1]) & 0xFF
-        if not raw.endswith(_TRAILERS[expected]):
+        expected = f"{scanning.checksum(buffer, start, body_end):03d}"
+        if buffer[body_end + 3 : end] != f"{expected}\x01".encode():
             self._position = body_end
-            return Garbled(f"CheckSum(10) should be {expected:03d}")
+            return Garbled(f"CheckSum(10) should be {expected}")
         self._position = end
-        return parse(raw, self._shapes)
+        message = parse(buffer[start:end], self._shapes)
+        if isinstance(message, Message) and not (message.has_data or message.has_empty_value or message.split_tag):
+            self._learn(message.raw, message.shape, message.values)
+        return message
 
-    def _skip_to(self, marker: str) -> bool:
-        found = self._text.find(marker, self._position)
+    def _skip_to(self, marker: bytes) -> bool:
+        found = self._buffer.find(marker, self._position)
         # The marker may be split across two reads.
-        self._position = found if found >= 0 else max(self._position, len(self._text) - len(marker) + 1)
+        self._position = found if found >= 0 else max(self._position, len(self._buffer) - len(marker) + 1)
         return found >= 0
-
-
-def _body_length(buffer: bytes, start: int, end: int) -> int:
-    """Of the field between these; -1 if it is none."""
-    if end - start < 3 or buffer[start] != _NINE or buffer[start + 1] != _EQUALS:
-        return -1
-    length = 0
-    for at in range(start + 2, end):
-        if not _ZERO <= buffer[at] <= _NINE:
-            return -1
-        length = length * 10 + buffer[at] - _ZERO
-    return length
 
 
 def parse(raw: bytes, shapes: Shapes | None = None) -> Message | Garbled:
     """Split one whole, framed message."""
     text = raw.decode("latin-1")
-    most = text.count(SOH)
-    tags, values = [0] * most, [""] * most
-    count = digest = start = data_tag = split_tag = 0
-    has_empty_value = False
-    while start < len(raw):
-        tag, at, byte = 0, start, raw[start]
-        while _ZERO <= byte <= _NINE and at - start < MAX_DIGITS:
-            tag, at = tag * 10 + byte - _ZERO, at + 1
-            byte = raw[at]
-        end = text.find(SOH, at)
-        if byte != _EQUALS or at == start:
-            name, equals, _ = text[start:end].partition("=")
-            if not equals and count > 3:
-                split_tag, start = tags[count - 1], end + 1
-                continue
-            if not equals or not is_integer(name):
-                return Garbled(f"field {count + 1} is not tag=value")
-            tag, at = int(name), start + len(name)
-        if data_tag and tag == data_tag and is_integer(values[count - 1]):
-            data_end = min(at + 1 + int(values[count - 1]), len(raw) - _TRAILER_BYTES - 1)
-            end = text.find(SOH, max(data_end, end))
-        data_tag = _DATA_FIELDS.get(tag, 0) if tag >= _FIRST_LENGTH_TAG else 0
-        has_empty_value = has_empty_value or end == at + 1
-        tags[count], values[count] = tag, text[at + 1 : end]
-        count, digest, start = count + 1, (digest * 31 + tag) & 0xFF_FFFF, end + 1
-    if count < 4 or tags[2] != 35:
+    tags: list[int] = []
+    values: list[str] = []
+    start = data_tag = split_tag = 0
+    has_data = has_empty_value = False
+    while start < len(text):
+        end = text.find(SOH, start)
+        equals = text.find("=", start, end)
+        if equals < 0 and len(tags) > 3:
+            split_tag, start = tags[-1], end + 1
+            continue
+        name = text[start:equals] if equals >= 0 else ""
+        if not is_integer(name):
+            return Garbled(f"field {len(tags) + 1} is not tag=value")
+        tag = int(name)
+        if data_tag and tag == data_tag:
+            has_data = True
+            if is_integer(values[-1]):
+                end = text.find(SOH, max(min(equals + 1 + int(values[-1]), len(raw) - _TRAILER_BYTES - 1), end))
+        data_tag = _DATA_FIELDS.get(tag, 0)
+        has_empty_value = has_empty_value or end == equals + 1
+        tags.append(tag)
+        values.append(text[equals + 1 : end])
+        start = end + 1
+    if len(tags) < 4 or tags[2] != 35:
         return Garbled("MsgType(35) is not the third field")
-    if count < most:
-        del tags[count:], values[count:]
-    message = Message(raw, (shapes or Shapes()).find(values[2], tags, digest), values)
-    message.split_tag, message.has_empty_value = split_tag, has_empty_value
+    message = Message(raw, (shapes or Shapes()).find(values[2], tags), values)
+    message.split_tag, message.has_data, message.has_empty_value = split_tag, has_data, has_empty_value
     return message
 
 
+def read_number(text: str) -> i64:
+    """-1 unless the text is a whole number of a size that any field could need."""
+    if not 0 < len(text) <= MAX_DIGITS:
+        return -1
+    number: i64 = 0
+    size: i64 = len(text)
+    for index in range(size):
+        code: i64 = ord(text[index])
+        if not _ZERO <= code <= _NINE:
+            return -1
+        number = number * 10 + code - _ZERO
+    return number
+
+
 def is_number(text: str) -> bool:
-    """Whether the text is a whole number of a size that any field could need."""
-    return len(text) <= MAX_DIGITS and text.isdigit() and text.isascii()
+    return read_number(text) >= 0
 
 
 def is_integer(text: str) -> bool:
     return is_number(text[1:] if text.startswith("-") else text)
 
 
-def checksum(data: bytes, is_ascii: bool = False) -> int:
-    # Adler-32's low half is one plus the sum of the bytes, while that is below 65,521. It is far faster than sum().
-    step = 512 if is_ascii else 256
-    if len(data) <= step:
-        return (_ADLER32(data) - 1) & 0xFF
-    total = 0
-    for start in range(0, len(data), step):
-        total += _ADLER32(data[start : start + step]) - 1
-    return total & 0xFF
-
-
-_TRAILERS: Final = [b"10=%03d\x01" % value for value in range(256)]
-_TRAILER_START_SUM: Final = sum(b"10=")
-
-
 def frame(begin_string: str, body: str) -> bytes:
     """Add BeginString, BodyLength and CheckSum to fields that start with MsgType."""
-    data = f"8={begin_string}\x019={len(body)}\x01{body}".encode("latin-1")
-    return data + _TRAILERS[checksum(data)]
+    return scanning.with_checksum(f"8={begin_string}\x019={len(body)}\x01{body}")
 
 
 def not_fix(first_bytes: bytes) -> str:
@@ -273,14 +268,9 @@ class Encoder:
     def __init__(self, begin_string: str, sender: str, target: str) -> None:
         self._start = f"8={begin_string}\x019="
         self._comp_ids = f"\x0149={sender}\x0156={target}\x0152="
-        self._fixed_length = len(f"35=\x0134={self._comp_ids}\x01")
 
     def encode(self, msg_type: str, seq: int, sending_time: str, body: str) -> bytes:
-        number = str(seq)
-        length = self._fixed_length + len(msg_type) + len(number) + len(sending_time) + len(body)
-        text = f"{self._start}{length}\x0135={msg_type}\x0134={number}{self._comp_ids}{sending_time}\x01{body}"
-        data = text.encode("latin-1")
-        return data + _TRAILERS[checksum(data, text.isascii())]
+        return _WRITE(self._start, msg_type, seq, self._comp_ids, sending_time, body)
 
 
 def unpack(raw: bytes) -> tuple[str, str, str]:

@@ -12,13 +12,14 @@ itself: its replies take their place in the venue's one ordered stream, behind t
 
 from typing import Final
 
-from gateway.fix.codec import Message, field, is_number
+from gateway.fix.codec import Message, field, read_number
 from gateway.fix.shape import TagSet
 from gateway.fix.timestamps import format_timestamp, parse_timestamp
 from gateway.fix.validation import Validator, Violation
 
 NEVER_RESENT: Final = frozenset({"0", "1", "2", "4", "5", "A"})  # a Reject is resent: it answers a request
 SESSION_TYPES: Final = NEVER_RESENT | {"3"}
+_AT_ANY_NUMBER: Final = frozenset({"2", "4", "5", "A"})  # some or all of these do not wait for their turn
 MAX_CLOCK_SKEW_US: Final = 120_000_000
 MAX_QUEUED_MESSAGES: Final = 10_000
 MAX_QUEUED_BYTES: Final = 4_000_000
@@ -132,8 +133,9 @@ class Session:
         self._test_request_sent = False
         while self.has_backlog():
             self._resume(now)
-        if not self.closed and self._is_genuine(message, now):
-            self._sequence(message, int(message.get(34)), now)
+        seq: int = read_number(message.get(34))
+        if not self.closed and self._is_genuine(message, seq, now):
+            self._sequence(message, seq, now)
         return self._take()
 
     def queued(self) -> int:
@@ -159,10 +161,10 @@ class Session:
                 self._ask_for_resend(now)
         if self._queue and now.steady_us - self._gap_moved_us >= GAP_TIMEOUT_US:
             self._log_out(f"gap_not_filled: message {self.next_in} was not resent in {GAP_TIMEOUT_US // 1_000_000} s")
-        elif interval and silence * 10 >= interval * 24:
+        elif interval and silence >= 2 * (interval + interval // 5):
             self._close(f"heartbeat_timeout: nothing received for {silence // 1_000_000} s")
         elif interval and not self._test_request_sent:
-            if silence * 10 >= interval * 12:  # a fifth more, for the time on the wire
+            if silence >= interval + interval // 5:  # a fifth more, for the time on the wire
                 self._test_request_sent = True
                 self._outputs.append(Send("1", field(112, now.timestamp)))
             elif now.steady_us - last_sent_us >= interval:
@@ -196,10 +198,10 @@ class Session:
         self._outputs.append(LoggedOn(reset, f"98=0\x01108={heartbeat_s}\x01{flag}"))
         self._in_turn(seq, None, now)
 
-    def _is_genuine(self, message: Message, now: Now) -> bool:
+    def _is_genuine(self, message: Message, seq: int, now: Now) -> bool:
         """Faults that end the session, since the message may not be this client's, or not a fresh one."""
-        seq_text, sender, target = message.get(34), message.get(49), message.get(56)
-        if not is_number(seq_text):
+        sender, target = message.get(49), message.get(56)
+        if seq < 0:
             self._log_out("sequence_number: MsgSeqNum(34) is missing or not a number")
             return False
         if message.get(8) != self._begin_string:
@@ -209,13 +211,15 @@ class Session:
             self._reject_and_log_out(message, Violation("comp_id", None, detail))
         elif problem := clock_problem(message, now) or _resend_time_problem(message):
             self._reject_and_log_out(message, Violation("sending_time", None, problem))
-        if self.closed and int(seq_text) == self.next_in:
+        if self.closed and seq == self.next_in:
             self.next_in += 1
         return not self.closed
 
     def _sequence(self, message: Message, seq: int, now: Now) -> None:
         kind = message.type
-        if kind == "5":
+        if seq >= self.next_in and kind not in _AT_ANY_NUMBER:
+            self._in_turn(seq, message, now)
+        elif kind == "5":
             if seq == self.next_in:
                 self.next_in += 1
             self._outputs.append(Send("5"))
@@ -350,7 +354,7 @@ def reply_route(message: Message) -> str:
 
 
 def _resend_time_problem(message: Message) -> str:
-    if message.get(43) != "Y":
+    if not message.has(43) or message.get(43) != "Y":
         return ""
     first_us, again_us = parse_timestamp(message.get(122)), parse_timestamp(message.get(52))
     # Whole seconds, since an engine may write the two with different precision.

@@ -7,8 +7,10 @@ from __future__ import annotations
 from itertools import count
 from typing import Final
 
-TABLED_TAGS: Final = 1024
-NOT_TABLED: Final = 255
+from mypy_extensions import i64
+
+_TABLED_TAGS: Final = 1024
+_NOT_TABLED: Final = 255
 _KEPT_SHAPES: Final = 64  # for each connection
 _KEPT_TAGS: Final = 250
 _BITS: Final = count()
@@ -19,11 +21,11 @@ class TagSet:
 
     def __init__(self, *tags: int) -> None:
         self.tags = frozenset(tags)
-        self.bit = 1 << next(_BITS)
+        self.bit: i64 = 1 << next(_BITS)
 
 
 class Shape:
-    """A tag's place is one more than the index of its first field, or 0. `table` is the quick way to most of them."""
+    """A tag's place is one more than the index of its first field, or 0. A table is the quick way to most of them."""
 
     def __init__(self, msg_type: str, tags: list[int]) -> None:
         self.type = msg_type
@@ -32,23 +34,30 @@ class Shape:
         self.is_kept = False
         self.checks: object = None  # the validator's
         self._has_high_tags = False
-        self._asked = 0
-        self._found = 0
-        table = bytearray(TABLED_TAGS)
+        self._asked: i64 = 0
+        self._found: i64 = 0
+        table = bytearray(_TABLED_TAGS)
         for place, tag in enumerate(tags, 1):
             if tag not in self.places:
                 self.places[tag] = place
-                if 0 <= tag < TABLED_TAGS:
-                    table[tag] = min(place, NOT_TABLED)
+                if 0 <= tag < _TABLED_TAGS:
+                    table[tag] = min(place, _NOT_TABLED)
                 else:
                     self._has_high_tags = True
-        self.table = bytes(table)
+        self._table = bytes(table)
 
-    def place(self, tag: int) -> int:
-        if tag < TABLED_TAGS:
-            place = self.table[tag]
-            return place if place != NOT_TABLED else self.places[tag]
-        return self.places.get(tag, 0) if self._has_high_tags else 0
+    def place(self, tag: i64) -> i64:
+        if tag >= _TABLED_TAGS:
+            if not self._has_high_tags:
+                return 0
+            return self._look_up(tag)
+        place: i64 = self._table[tag]
+        if place == _NOT_TABLED:
+            return self._look_up(tag)
+        return place
+
+    def _look_up(self, tag: int) -> int:
+        return self.places.get(tag, 0)
 
     def has_any(self, wanted: TagSet) -> bool:
         bit = wanted.bit
@@ -62,18 +71,16 @@ class Shapes:
     """Those of one connection, so that no client's variety costs another anything."""
 
     def __init__(self) -> None:
-        self._by_digest: dict[int, Shape] = {}
+        self._known: dict[object, Shape] = {}
 
-    def find(self, msg_type: str, tags: list[int], digest: int) -> Shape:
-        """`digest` is any number that the tags decide."""
-        key = digest + (ord(msg_type[-1]) << 32 if msg_type else 0)
-        shape = self._by_digest.get(key)
-        if shape is not None and shape.type == msg_type and shape.tags == tags:
-            return shape
-        shape = Shape(msg_type, tags)
-        if len(tags) <= _KEPT_TAGS and len(msg_type) <= 2:
-            if len(self._by_digest) >= _KEPT_SHAPES:
-                self._by_digest.clear()
-            self._by_digest[key] = shape
+    def find(self, msg_type: str, tags: list[int]) -> Shape:
+        if len(tags) > _KEPT_TAGS or len(msg_type) > 2:
+            return Shape(msg_type, tags)
+        key = (msg_type, tuple(tags))
+        shape = self._known.get(key)
+        if shape is None:
+            if len(self._known) >= _KEPT_SHAPES:
+                self._known.clear()
+            shape = self._known[key] = Shape(msg_type, tags)
             shape.is_kept = True
         return shape

@@ -5,12 +5,17 @@ from datetime import UTC, datetime
 from functools import lru_cache
 from typing import Final
 
+from mypy_extensions import i64, mypyc_attr
+
 _SECOND: Final = re.compile(r"(\d{4})(\d\d)(\d\d)-(\d\d):(\d\d):([0-5]\d|60)", re.ASCII)
 _SECOND_LENGTH: Final = 17
 _MAX_LENGTH: Final = 30
-_SCALES: Final = [0, 100_000, 10_000, 1000, 100, 10, 1]  # of a fraction with so many digits
+_MILLISECONDS: Final = [f".{count:03d}" for count in range(1000)]
+_POINT: Final = 46
+_ZERO: Final = 48
 
 
+@mypyc_attr(acyclic=True)
 class _Known:
     def __init__(self, text: str, time_us: int) -> None:
         self.text = text
@@ -33,7 +38,7 @@ def format_timestamp(time_us: int) -> str:
     if not second.time_us <= time_us < second.time_us + 1_000_000:
         start_s = time_us // 1_000_000
         second = _LATEST.written_second = _Known(_format_second(start_s), start_s * 1_000_000)
-    return f"{second.text}.{str(1000 + (time_us - second.time_us) // 1000)[1:]}"
+    return second.text + _MILLISECONDS[(time_us - second.time_us) // 1000]
 
 
 @lru_cache(maxsize=16)
@@ -58,12 +63,17 @@ def _parse(text: str) -> int | None:
         if start_us is None:
             return None
         second = _LATEST.read_second = _Known(text[:_SECOND_LENGTH], start_us)
-    time_us = second.time_us
-    if len(text) > _SECOND_LENGTH:
-        digits = text[_SECOND_LENGTH + 1 :]
-        if len(text) > _MAX_LENGTH or text[_SECOND_LENGTH] != "." or not (digits.isdigit() and digits.isascii()):
+    size: i64 = len(text)
+    if size > _SECOND_LENGTH and not (_SECOND_LENGTH + 1 < size <= _MAX_LENGTH and ord(text[_SECOND_LENGTH]) == _POINT):
+        return None
+    fraction_us: i64 = 0
+    scale: i64 = 100_000
+    for index in range(i64(_SECOND_LENGTH + 1), size):
+        digit: i64 = ord(text[index]) - _ZERO
+        if not 0 <= digit <= 9:
             return None
-        time_us += int(digits[:6]) * _SCALES[min(len(digits), 6)]
+        fraction_us, scale = fraction_us + digit * scale, scale // 10
+    time_us = second.time_us + int(fraction_us)
     _LATEST.read = _Known(text, time_us)
     return time_us
 

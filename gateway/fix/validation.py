@@ -6,8 +6,12 @@ Which fields a message has, and in what order, is checked once for each shape. A
 at any doubt the whole check runs again, to name the fault.
 """
 
+from __future__ import annotations
+
 import re
 from typing import Final
+
+from mypy_extensions import i64
 
 from gateway.fix.codec import MAX_DIGITS, MAX_MESSAGE_BYTES, Message, is_integer, is_number
 from gateway.fix.dictionary import Dictionary, Field, Layout
@@ -33,6 +37,10 @@ REASONS: Final = {
 
 MAX_GROUP_ENTRIES: Final = 2000
 _MAX_DECIMAL_LENGTH: Final = 40
+_MINUS: Final = 45
+_POINT: Final = 46
+_ZERO: Final = 48
+_NINE: Final = 57
 _DATE: Final = re.compile(r"\d{4}(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])", re.ASCII)
 _DECIMALS: Final = frozenset({"PRICE", "QTY", "AMT", "FLOAT", "PRICEOFFSET", "PERCENTAGE"})
 _COUNTS: Final = frozenset({"SEQNUM", "LENGTH", "NUMINGROUP"})
@@ -58,15 +66,23 @@ class _ValueCheck:
     """It passes nothing that `_check_value` would refuse. A group's count must be as it was."""
 
     def __init__(self, index: int, field: Field, count: str) -> None:
-        self.index = index
+        self.index: i64 = index
         self._count = count
         self._type: str = field.type
         self._listed: dict[str, str] | None = field.values or None
+        self._passed: str | None = None
         self._is_number = field.type in _COUNTS
         self._is_timestamp = field.type == "UTCTIMESTAMP"
         self._is_decimal = field.type in _DECIMALS
 
     def passes(self, value: str) -> bool:
+        """A value that has not changed since the client's last such message is the same object."""
+        if value is not self._passed and not self._is_sound(value):
+            return False
+        self._passed = value
+        return True
+
+    def _is_sound(self, value: str) -> bool:
         if self._count:
             return value == self._count
         if self._listed is not None:
@@ -79,7 +95,7 @@ class _ValueCheck:
 
 
 class _Checks:
-    def __init__(self, validator: "Validator") -> None:
+    def __init__(self, validator: Validator) -> None:
         self.validator = validator
         self.of_values: list[_ValueCheck] = []
 
@@ -238,8 +254,17 @@ def _is_listed(field: Field, value: str) -> bool:
 
 
 def _is_decimal(value: str) -> bool:
-    digits = value if value.isdigit() else value.removeprefix("-").replace(".", "", 1)
-    return len(value) <= _MAX_DECIMAL_LENGTH and digits.isdigit() and digits.isascii()
+    size: i64 = len(value)
+    has_point = has_digit = False
+    for index in range(size if size <= _MAX_DECIMAL_LENGTH else 0):
+        code: i64 = ord(value[index])
+        if _ZERO <= code <= _NINE:
+            has_digit = True
+        elif code == _POINT and not has_point:
+            has_point = True
+        elif code != _MINUS or index:
+            return False
+    return has_digit
 
 
 def _has_format(kind: str, value: str) -> bool:

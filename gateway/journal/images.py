@@ -5,7 +5,7 @@ Stored by position, as records are. A sum that can outgrow 64 bits is stored as 
 
 from datetime import date
 
-from msgspec import Struct, msgpack
+from msgspec import Raw, Struct, msgpack
 
 from engine.events import Traded
 from engine.images import InstrumentImage
@@ -41,6 +41,23 @@ class TicketImage(_Image):
     route: str = ""
     is_quote: bool = False
     cancel_id: str = ""
+
+
+class PlainTicketImage(_Image):
+    """Quicker to write, and read as the TicketImage whose other fields are their defaults."""
+
+    order_id: int
+    session: str
+    cl_ord_id: str
+    member: str
+    symbol: str
+    terms: Raw
+    status: str
+    reports: int
+    previous_id: str
+    has_traded: bool
+    filled: int
+    turnover: str
 
 
 class TradeImage(_Image):
@@ -138,3 +155,9 @@ class Snapshot(_Image):
 encode_image = msgpack.Encoder().encode
 decode_ticket = msgpack.Decoder(TicketImage).decode
 decode_snapshot = msgpack.Decoder(Snapshot).decode
+
+
+def pack_terms(terms: Terms) -> Raw:
+    """Without the fields after the price, if they are their defaults."""
+    first = (terms.side, terms.quantity, terms.price)
+    return Raw(encode_image(first if terms == Terms(*first) else terms))

@@ -22,6 +22,9 @@ class Journal(Protocol):
     async def append(self, first_number: int, records: list[bytes]) -> None:
         """Store all of the records or none. Returns once they are as durable as the journal promises."""
 
+    def append_at_once(self, first_number: int, records: list[bytes]) -> bool:
+        """The same, but only where that takes less time than handing it over would. False if it has done nothing."""
+
     async def load_snapshot(self) -> tuple[int, bytes] | None:
         """The newest sound one, with the number of the last record that it covers."""
 

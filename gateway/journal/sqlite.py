@@ -30,7 +30,9 @@ _CHECKPOINT_BYTES = 1_000_000
 # Under steady load only the writer can finish a checkpoint and rewind the WAL. By then little is left to copy.
 _WRITER_CHECKPOINT_PAGES = 16_000
 _DELETED_AT_ONCE = 32  # commits, where it is not known how large they are
+_PAGE_BYTES = 4096
 _QUICK_BYTES = 8192
+_QUICK_WRITES_FOR_UPKEEP = 16
 _INSERT = "INSERT INTO commits VALUES (?, ?, ?, ?)"
 _SCHEMA = f"""
 BEGIN;
@@ -85,11 +87,24 @@ class SqliteJournal:
         # One statement is one transaction, and needs the interpreter lock back only once.
         statement = _INSERT + ", (?, ?, ?, ?)" * (len(records) - 1)
         try:
-            await self._writes.write(statement, values, not self._syncs and size <= _QUICK_BYTES)
+            await self._writes.write(statement, values)
             self._watermark.set(first_number - 1)
-            self._checkpoint_after(max(size, 4096))
+            self._checkpoint_after(max(size, _PAGE_BYTES))
         except (sqlite3.Error, OSError) as error:
             raise files.failure("write", self._path, error) from error
+
+    def append_at_once(self, first_number: int, records: list[bytes]) -> bool:
+        record = records[0]
+        if self._syncs or len(records) > 1 or len(record) > _QUICK_BYTES or not self._writes.is_idle():
+            return False
+        try:
+            self._writes.write_here(_INSERT, [first_number, FORMAT_VERSION, zlib.crc32(record), record])
+            if first_number % _QUICK_WRITES_FOR_UPKEEP == 0:
+                self._watermark.set(first_number - 1)
+                self._checkpoint_after(_QUICK_WRITES_FOR_UPKEEP * _PAGE_BYTES)
+        except (sqlite3.Error, OSError) as error:
+            raise files.failure("write", self._path, error) from error
+        return True
 
     async def load_snapshot(self) -> tuple[int, bytes] | None:
         return self._snapshots.newest()

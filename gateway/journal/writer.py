@@ -17,11 +17,14 @@ class Writer:
         self._thread = threading.Thread(target=self._run, name="journal", daemon=True)
         self._thread.start()
 
-    async def write(self, statement: str, values: Values, is_quick: bool = False) -> None:
-        """A quick one, which is small and needs no sync, takes less time than handing it over would."""
-        if is_quick and not self._waiting:
-            self._cursor.execute(statement, values)
-            return
+    def is_idle(self) -> bool:
+        return not self._waiting
+
+    def write_here(self, statement: str, values: Values) -> None:
+        """On the caller's thread, and only while it is idle."""
+        self._cursor.execute(statement, values)
+
+    async def write(self, statement: str, values: Values) -> None:
         written: asyncio.Future[None] = asyncio.get_running_loop().create_future()
         self._waiting += 1
         self._jobs.put((statement, values, written))

@@ -1,17 +1,23 @@
 """How a report states an order's terms."""
 
+from msgspec import Raw
+from mypy_extensions import mypyc_attr
+
 from engine.orders import Capacity, OrderType, SelfMatch
 from engine.prices import format_price
 from engine.terms import Terms
 from gateway.fix.codec import field
+from gateway.journal.images import pack_terms
 from gateway.orders import codes
 
 
+@mypyc_attr(acyclic=True)
 class Wording:
     """Terms, and their fields in a report. Any number of orders may share one."""
 
     def __init__(self, terms: Terms, spelling: tuple[int, ...]) -> None:
         self.terms = terms
+        self.is_shared = False
         self.quantity: int = terms.quantity
         price = f"44={format_price(terms.price)}\x01" if terms.price else ""
         self.fields = (
@@ -19,6 +25,21 @@ class Wording:
             f"{price}{_standard(terms, spelling)}"
         )
         self.extensions = _extensions(terms, spelling)
+        self._as_accepted = ""
+        self._packed: Raw | None = None
+
+    def as_accepted(self) -> str:
+        """With the quantities of an order that has not traded, and TransactTime's tag."""
+        text = self._as_accepted or f"{self.fields}151={self.quantity}\x0114=0\x016=0\x0160="
+        if self.is_shared:  # or each resting order would hold its own
+            self._as_accepted = text
+        return text
+
+    def packed(self) -> Raw:
+        """The terms, as a snapshot holds them."""
+        if self._packed is None:
+            self._packed = pack_terms(self.terms)
+        return self._packed
 
 
 def _standard(terms: Terms, spelling: tuple[int, ...]) -> str:

@@ -1,23 +1,38 @@
 """The bodies of the venue's FIX 4.4 application messages. They use only what the stock dictionary allows."""
 
+from typing import Final
+
 from engine.events import Refused
 from engine.prices import format_price
 from gateway.fix.codec import Message, field
 from gateway.orders import codes
-from gateway.orders.ticket import REJECTED, Ticket
+from gateway.orders.ticket import NEW, REJECTED, Ticket
+
+_TABLED: Final = 1001
+_NUMBERS: Final = [str(number) for number in range(_TABLED)]
+_REPORT_NUMBERS: Final = [f"-{number}" for number in range(_TABLED)]
+_KEPT_PRICES: Final = 4096
+_PRICES: Final[dict[int, str]] = {}
 
 
 def execution(ticket: Ticket, exec_type: str, instrument: str, time: str, ids: str = "", extra: str = "") -> str:
     """An ExecutionReport on the order as it stands. `ids` replaces its ClOrdID; `extra` may carry its own Text."""
     wording, filled, order_id = ticket.wording, ticket.filled, str(ticket.order_id)
-    average = format_price((2 * ticket.turnover + filled) // (2 * filled)) if filled else "0"  # half up
-    exec_id = "0" if exec_type == "I" else f"{order_id}-{ticket.reports}"
-    text = field(58, ticket.text) if ticket.text and not extra.startswith("58=") else ""
+    if ticket.text and not extra.startswith("58="):
+        extra += field(58, ticket.text)
+    if exec_type == "0" and not (ids or filled or ticket.account) and ticket.status == NEW and ticket.reports == 1:
+        return (  # half of all reports
+            f"37={order_id}\x0111={ticket.cl_ord_id}\x0117={order_id}-1\x01150=0\x0139=0\x01"
+            f"{instrument}{wording.as_accepted()}{time}\x01{extra}"
+        )
+    leaves = _number(wording.quantity - filled if ticket.is_live else 0)
+    average = _price((2 * ticket.turnover + filled) // (2 * filled)) if filled else "0"  # half up
+    order, count = ("0", "") if exec_type == "I" else (order_id, _report_number(ticket.reports))
+    instrument = field(1, ticket.account) + instrument if ticket.account else instrument
     return (
-        f"37={order_id}\x01{ids or chained(ticket.cl_ord_id, '')}17={exec_id}\x01150={exec_type}\x01"
-        f"39={ticket.status}\x01{field(1, ticket.account)}{instrument}{wording.fields}"
-        f"151={wording.quantity - filled if ticket.is_live else 0}\x0114={filled}\x016={average}\x0160={time}\x01"
-        f"{extra}{text}"
+        f"37={order_id}\x01{ids or chained(ticket.cl_ord_id, '')}17={order}{count}\x01150={exec_type}\x01"
+        f"39={ticket.status}\x01{instrument}{wording.fields}151={leaves}\x0114={_number(filled)}\x016={average}\x01"
+        f"60={time}\x01{extra}"
     )
 
 
@@ -26,7 +41,7 @@ def chained(cl_ord_id: str, original: str) -> str:
 
 
 def fill(trade_id: str, price: int, quantity: int) -> str:
-    return f"32={quantity}\x0131={format_price(price)}\x01527={trade_id}\x01"
+    return f"32={_number(quantity)}\x0131={_price(price)}\x01527={trade_id}\x01"
 
 
 def pegged_price(stop_price: int) -> str:
@@ -80,6 +95,23 @@ def _no_order(message: Message, exec_id: str, exec_type: str, refusal: Refused, 
         f"54={message.get(54) or '7'}\x01{_echo(message, (11, 1) if exec_type == 'I' else (11, 1, 38, 40, 44, 59))}"
         f"151=0\x0114=0\x016=0\x0160={time}\x01{refusal_text(refusal)}"
     )
+
+
+def _number(number: int) -> str:
+    return _NUMBERS[number] if 0 <= number < _TABLED else str(number)
+
+
+def _report_number(number: int) -> str:
+    return _REPORT_NUMBERS[number] if number < _TABLED else f"-{number}"
+
+
+def _price(price: int) -> str:
+    text = _PRICES.get(price)
+    if text is None:
+        if len(_PRICES) >= _KEPT_PRICES:
+            _PRICES.clear()
+        text = _PRICES[price] = format_price(price)
+    return text
 
 
 def _echo(message: Message, tags: tuple[int, ...]) -> str:

@@ -40,6 +40,8 @@ class TermsReader:
             if len(self._known) >= _KEPT_TERMS:
                 self._known.clear()
             self._known[key] = wording
+        else:
+            wording.is_shared = True
         return wording
 
 

@@ -7,7 +7,7 @@ from typing import Final
 
 from engine.events import Traded
 from engine.terms import Terms
-from gateway.journal.images import TicketImage, TradeImage
+from gateway.journal.images import PlainTicketImage, TicketImage, TradeImage, encode_image
 from gateway.journal.kinds import RequestKind
 from gateway.journal.records import Request
 from gateway.journal.trades import Audit
@@ -22,6 +22,8 @@ CANCELLED: Final = "4"
 PENDING_CANCEL: Final = "6"
 REJECTED: Final = "8"
 EXPIRED: Final = "C"
+
+_ENCODE: Final = encode_image
 
 
 class Ticket:
@@ -68,6 +70,17 @@ class Ticket:
 
     def rename(self, cl_ord_id: str) -> None:
         self.previous_id, self.cl_ord_id = self.cl_ord_id, cl_ord_id
+
+    def packed(self) -> bytes:
+        """As `decode_ticket` reads it."""
+        is_plain = not (self.account or self.text or self.trader or self.spelling or self.route or self.cancel_id)
+        if not is_plain or self.is_quote or self.audit is not None:
+            return _ENCODE(self.image())
+        plain = PlainTicketImage(
+            self.order_id, self.session, self.cl_ord_id, self.member, self.symbol, self.wording.packed(), self.status,
+            self.reports, self.previous_id, self.has_traded, self.filled, str(self.turnover) if self.turnover else "",
+        )  # fmt: skip
+        return _ENCODE(plain)
 
     def image(self) -> TicketImage:
         return TicketImage(

@@ -26,7 +26,7 @@ from engine.events import (
 from engine.orders import CancelReason
 from engine.terms import Terms
 from gateway.fix.codec import is_number
-from gateway.journal.images import TicketsImage, TradeImage, decode_ticket, encode_image
+from gateway.journal.images import TicketsImage, TradeImage, decode_ticket
 from gateway.journal.kinds import RequestKind
 from gateway.journal.records import Outcome, Request
 from gateway.orders.details import Wording
@@ -61,11 +61,11 @@ class Blotter:
 
     def claim(self, cl_ord_id: str, order_id: int) -> bool:
         """Take a ClOrdID for the order that it names; False if it is taken. An overlong one is not kept."""
-        if cl_ord_id in self.used:
-            return False
-        if len(cl_ord_id) <= MAX_ID_LENGTH:
-            self.used[cl_ord_id] = order_id
-        return True
+        if len(cl_ord_id) > MAX_ID_LENGTH:
+            return True
+        count = len(self.used)
+        self.used.setdefault(cl_ord_id, order_id)  # one search of a table that may have millions
+        return len(self.used) > count
 
 
 class Tickets:
@@ -126,7 +126,7 @@ class Tickets:
         """No request can name a side of a quote, so only a bust can need one again."""
         for ticket in self._spent:
             if self.by_id.pop(ticket.order_id, None) is not None and (ticket.has_traded or not ticket.is_quote):
-                self._finished[ticket.order_id] = encode_image(ticket.image())
+                self._finished[ticket.order_id] = ticket.packed()
         self._spent.clear()
 
     def start_day(self) -> None:

@@ -4,6 +4,8 @@ from datetime import date
 from sys import intern
 from typing import Final
 
+from mypy_extensions import mypyc_attr
+
 from engine.events import Accepted, Amended, Busted, Cancelled, Expired, Quoted, Traded, Triggered
 from engine.orders import STOPS, CancelReason, OrderType
 from engine.terms import Terms
@@ -20,6 +22,7 @@ _INTENDED: Final = frozenset({CancelReason.REQUEST, CancelReason.MASS_CANCEL, Ca
 _OCO: Final = OrderType.OCO
 
 
+@mypyc_attr(acyclic=True)
 class _Order:
     __slots__ = ("filled", "fills_today", "member", "open", "trade_weight", "type")
 

@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Final
 
+from mypy_extensions import mypyc_attr
+
 from gateway.fix.session import Now
 from gateway.journal.records import Entry
 from gateway.venue.link import Link
@@ -16,6 +18,7 @@ WORK_PER_TURN: Final = 64  # small, so that one turn's sync, its client's next r
 _RECORD_BYTES: Final = 1_000_000  # a resend reads a record at a time, so this bounds its memory
 
 
+@mypyc_attr(acyclic=True)
 class Step:
     """Something to publish. Steps run in the order of their requests, once every instrument has finished."""
 
@@ -23,6 +26,7 @@ class Step:
         raise TypeError("a step must say what it publishes")
 
 
+@mypyc_attr(acyclic=True)
 class Later(Step):
     def __init__(self, action: Callable[[], None]) -> None:
         self._action = action
@@ -58,11 +62,16 @@ class Batch:
         self._record_bytes += size
 
     def publish(self) -> None:
-        steps, self.steps = self.steps, []
-        for step in steps:
-            step.run(self)
+        if self.steps:
+            steps, self.steps = self.steps, []
+            for step in steps:
+                step.run(self)
 
     def seal(self) -> None:
         self.publish()
         for flush in self.at_seal:
             flush(self)
+
+    def committed(self) -> None:
+        for callback in self.after_commit:
+            callback()

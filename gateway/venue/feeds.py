@@ -140,6 +140,8 @@ class Feeds:
             self._notices.append((feed, negotiated_trade(symbol, trade_id, price, quantity, time_us)))
 
     def flush(self, batch: Batch) -> None:
+        if not (self._notices or self._stale or self._stale_markets):
+            return
         notices, self._notices = self._notices, []
         for feed, notice in notices:
             if feed.audiences:

@@ -3,7 +3,7 @@
 import asyncio
 from collections import deque
 from collections.abc import AsyncIterator, Callable
-from typing import cast
+from typing import Final, cast
 
 import structlog
 
@@ -11,11 +11,11 @@ from gateway.venue.lobby import Place
 
 log = structlog.get_logger()
 
-_PAUSE_READING_BYTES = 262_144
-_TAKE_BYTES = 65_536
-_STREAM_WEIGHT_BYTES = 65_536  # what a waiting resend counts as, against the unsent bytes
-_LINGER_S = 30
-_PACE_S = 0.05
+_PAUSE_READING_BYTES: Final = 262_144
+_TAKE_BYTES: Final = 65_536
+_STREAM_WEIGHT_BYTES: Final = 65_536  # what a waiting resend counts as, against the unsent bytes
+_LINGER_S: Final = 30
+_PACE_S: Final = 0.05
 
 
 class Link(asyncio.Protocol):
@@ -25,6 +25,7 @@ class Link(asyncio.Protocol):
         self.peer = ""
         self.address = ""
         self.certificate_names: list[str] = []
+        self.is_noticed = False  # it waits to be read
         self.ended = False  # the client will send no more
         self.undelivered_from = 0  # if it was dropped for not reading, the first number that may be unwritten
         self.gone = asyncio.Event()
@@ -35,6 +36,7 @@ class Link(asyncio.Protocol):
         self._notify = notify
         self._fail = fail
         self._max_unsent_bytes = max_unsent_bytes
+        self._first = b""  # of what has arrived; mostly it is all
         self._received = bytearray()
         self._reading = True
         self._closing = False
@@ -60,8 +62,11 @@ class Link(asyncio.Protocol):
     def data_received(self, data: bytes) -> None:
         if self._closing:
             return
-        self._received += data
-        if len(self._received) >= _PAUSE_READING_BYTES:
+        if self._first or self._received or len(data) > _TAKE_BYTES:
+            self._received += data
+        else:
+            self._first = data
+        if self.unread_bytes() >= _PAUSE_READING_BYTES:
             self._reading = False
             self._transport.pause_reading()
         self._notify(self)
@@ -103,13 +108,15 @@ class Link(asyncio.Protocol):
             self.place = None
 
     def unread_bytes(self) -> int:
-        return len(self._received)
+        return len(self._first) + len(self._received)
 
     def take(self) -> bytes:
         """Some of what has arrived; nothing once all is taken."""
-        data = bytes(self._received[:_TAKE_BYTES])
-        del self._received[:_TAKE_BYTES]
-        if not self._received:
+        data, self._first = self._first, b""
+        if not data and self._received:
+            data = bytes(self._received[:_TAKE_BYTES])
+            del self._received[:_TAKE_BYTES]
+        if not self._reading and not self._received:
             self._resume_reading()
         return data
 
@@ -141,6 +148,7 @@ class Link(asyncio.Protocol):
         if self._closing or self._transport.is_closing():
             return
         self._closing = True
+        self._first = b""
         self._received.clear()
         self._resume_reading()
         self._linger = asyncio.get_running_loop().call_later(_LINGER_S, self.abort)

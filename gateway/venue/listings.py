@@ -14,9 +14,9 @@ from msgspec.structs import asdict
 from engine.commands import Action, Adjust, Operate, Restart
 from engine.events import Traded
 from engine.instrument import Instrument
+from engine.parameters import Parameters
 from engine.phases import STOPPED
 from engine.restoring import adjustments_of, restore
-from engine.rulebook import Parameters
 from gateway.energy.contracts import Contract, delivery_hours, listed_on
 from gateway.energy.settlements import Settlements
 from gateway.journal.images import ListingImage

@@ -7,6 +7,8 @@ import heapq
 from collections.abc import Callable, Iterable
 from typing import Final
 
+from mypy_extensions import mypyc_attr
+
 from engine.commands import Command, MassCancel, Tick
 from engine.events import Event, Refused
 from engine.instrument import Instrument
@@ -20,6 +22,7 @@ from gateway.venue.publisher import Publisher
 _NO_EVENTS: Final[list[Event]] = []
 
 
+@mypyc_attr(acyclic=True)
 class Job(Step):
     """A command on its way to an instrument, and then its events."""
 
@@ -168,6 +171,13 @@ class Markets:
 
     def next_timer_us(self) -> int | None:
         return self._timers[0][0] if self._timers else None
+
+    def reach(self, now_us: int) -> bool:
+        """Move to a venue time, unless a timer is due by then."""
+        if self._timers and self._timers[0][0] <= now_us:
+            return False
+        self.now_us = now_us
+        return True
 
     async def run_until(self, batch: Batch, target_us: int, after_each: Callable[[Batch], None]) -> None:
         """Run every timer up to a venue time, in order across instruments, each at its own time."""

@@ -20,7 +20,9 @@ from gateway.venue.resend import Stream
 from gateway.venue.switchboard import Switchboard
 
 T = TypeVar("T")
+_Action = tuple[Callable[[Batch], Awaitable[Any]], asyncio.Future[Any]]
 
+_ENCODE: Final = encode_commit
 _MAX_WAITING_BATCHES: Final = 16
 _TICK_S: Final = 0.1
 _SESSION_TIMERS_US: Final = 50_000  # under a tick, so every tick runs them, but not every busy turn
@@ -34,9 +36,12 @@ class StoppingError(ParkettError):
 class Core(Protocol):
     """What the pipeline drives, apart from the sessions."""
 
+    def begin_quietly(self, batch: Batch) -> bool:
+        """Begin a turn in which nothing is due. False if something is, and `begin_turn` must run."""
+
     async def begin_turn(self, batch: Batch) -> None: ...
 
-    async def settle(self, batch: Batch) -> None: ...
+    def settle(self, batch: Batch) -> Awaitable[None]: ...
 
     def commit_of(self, batch: Batch) -> Commit: ...
 
@@ -53,13 +58,14 @@ class Pipeline:
         self._real_time = real_time
         self._max_unsent_bytes = max_unsent_bytes
         self._wake = Bell()
-        self._noticed: dict[Link, None] = {}
+        self._noticed: list[Link] = []
         self._deferred: list[Callable[[Batch], None]] = []
-        self._actions: list[tuple[Callable[[Batch], Awaitable[Any]], asyncio.Future[Any]]] = []
+        self._actions: list[_Action] = []
         self._awaited: set[asyncio.Future[Any]] = set()
         self._sealed: list[Batch] = []
         self._has_sealed = Bell()
         self._has_room = Bell()
+        self._is_committing = False
         self._is_over = False
         self._failure: Exception | None = None
         self._stopping = False
@@ -103,7 +109,9 @@ class Pipeline:
                 _resolve(future, None, StoppingError())
 
     def _notice(self, link: Link) -> None:
-        self._noticed[link] = None
+        if not link.is_noticed:
+            link.is_noticed = True
+            self._noticed.append(link)
         self._wake.ring()
 
     def _fail(self, error: Exception) -> None:
@@ -123,41 +131,42 @@ class Pipeline:
                 raise self._failure
             is_last = self._stopping
             batch = Batch(self.next_commit, self._real_time())
-            await self._turn(batch, core, switchboard, is_last)
-            batch.seal()
-            if is_last:
-                batch.entries.append(Stopped())
-            # The first turn is stored even if empty, or a crash would pass for the clean stop before it.
-            if batch.entries or is_first:
-                batch.records = _encode(batch, core.commit_of(batch))
-                batch.entries.clear()  # now, while they are still in the processor's cache
-            self.next_commit, is_first = self.next_commit + len(batch.records), False
-            core.end_turn(batch, sum([len(record) for record in batch.records]))
-            if batch.records or batch.writes or batch.after_commit:
-                self._sealed.append(batch)
-                self._has_sealed.ring()
+            if not core.begin_quietly(batch):
+                await core.begin_turn(batch)
+            # Taken before the reading, so that an action follows whatever arrived before it.
+            actions, self._actions = self._actions, []
+            self._read(batch, switchboard, is_last or bool(actions))
+            await core.settle(batch)
+            if actions or is_last or batch.now.steady_us - self._last_tick_us >= _SESSION_TIMERS_US:
+                await self._attend(batch, core, switchboard, actions, is_last)
+            self._end_turn(batch, core, is_first, is_last)
+            is_first = False
             while len(self._sealed) >= _MAX_WAITING_BATCHES:
                 await self._has_room.wait()
             if self._noticed:
                 self._wake.ring()
 
-    async def _turn(self, batch: Batch, core: Core, switchboard: Switchboard, is_last: bool) -> None:
-        await core.begin_turn(batch)
-        deferred, self._deferred = self._deferred, []
-        for note in deferred:
-            note(batch)
-        # Taken together, so that an action follows whatever arrived before it.
-        actions, self._actions = self._actions, []
-        links, self._noticed = self._noticed, {}
+    def _read(self, batch: Batch, switchboard: Switchboard, reads_all: bool) -> None:
+        if self._deferred:
+            deferred, self._deferred = self._deferred, []
+            for note in deferred:
+                note(batch)
+        links, self._noticed = self._noticed, []
         unfinished: list[Link] = []
         for link in links:
-            if batch.work >= WORK_PER_TURN and not actions and not is_last:
-                self._noticed[link] = None  # ahead of those that have had their share
-            elif not switchboard.read(batch, link):
-                unfinished.append(link)
+            if batch.work >= WORK_PER_TURN and not reads_all:
+                self._noticed.append(link)  # ahead of those that have had their share
+            else:
+                link.is_noticed = False
+                if not switchboard.read(batch, link):
+                    unfinished.append(link)
         for link in unfinished:
-            self._noticed[link] = None
-        await core.settle(batch)
+            self._notice(link)
+
+    async def _attend(
+        self, batch: Batch, core: Core, switchboard: Switchboard, actions: list[_Action], is_last: bool
+    ) -> None:
+        """To the operator, and to the sessions' timers."""
         for action, future in actions:
             try:
                 batch.after_commit.append(partial(_resolve, future, await action(batch), None))
@@ -170,6 +179,27 @@ class Pipeline:
             switchboard.tick(batch)
         await core.settle(batch)
 
+    def _end_turn(self, batch: Batch, core: Core, is_first: bool, is_last: bool) -> None:
+        batch.seal()
+        if is_last:
+            batch.entries.append(Stopped())
+        is_stored = False
+        # The first turn is stored even if empty, or a crash would pass for the clean stop before it.
+        if batch.entries or is_first:
+            records = batch.records = _encode(batch, core.commit_of(batch))
+            is_next = not self._sealed and not self._is_committing
+            is_stored = is_next and self._journal.append_at_once(batch.first_number, records)
+            if is_stored:
+                self._write(batch.writes)
+            batch.entries.clear()  # now, while they are still in the processor's cache
+            self.next_commit += len(records)
+        core.end_turn(batch, sum([len(record) for record in batch.records]))
+        if is_stored:
+            batch.committed()
+        elif batch.records or batch.writes or batch.after_commit:
+            self._sealed.append(batch)
+            self._has_sealed.ring()
+
     async def _commit(self) -> None:
         while self._sealed or not self._is_over:
             if not self._sealed:
@@ -177,12 +207,15 @@ class Pipeline:
             batches, self._sealed = self._sealed, []
             self._has_room.ring()
             records = [record for batch in batches for record in batch.records]
+            self._is_committing = True
             if records:
                 await self._journal.append(batches[0].first_number, records)
-            self._release(batches)
+            self._write([write for batch in batches for write in batch.writes])
+            for batch in batches:
+                batch.committed()
+            self._is_committing = False
 
-    def _release(self, batches: list[Batch]) -> None:
-        writes = [write for batch in batches for write in batch.writes]
+    def _write(self, writes: list[Write]) -> None:
         for link, output, seq in writes if len(writes) == 1 else _joined(writes):
             if output is None:
                 link.close()
@@ -190,13 +223,12 @@ class Pipeline:
                 link.write(output.chunks(self._journal, self._real_time), seq)
             else:
                 link.write(output, seq)
-        for batch in batches:
-            for callback in batch.after_commit:
-                callback()
 
 
 def _encode(batch: Batch, commit: Commit) -> list[bytes]:
-    return [*[encode_commit(replace(commit, entries=entries)) for entries in batch.full_records], encode_commit(commit)]
+    if not batch.full_records:
+        return [_ENCODE(commit)]
+    return [*[_ENCODE(replace(commit, entries=entries)) for entries in batch.full_records], _ENCODE(commit)]
 
 
 def _joined(writes: list[Write]) -> list[Write]:

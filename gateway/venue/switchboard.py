@@ -69,6 +69,7 @@ class Switchboard:
     def __init__(self, doorkeeper: Doorkeeper, application: Application) -> None:
         self._doorkeeper = doorkeeper
         self._application = application
+        self._on_message = application.on_message
         self._connections: dict[Link, _Connection] = {}
         self._lingering: dict[str, deque[Link]] = {}
         self._traffic = Allowances(16_000_000, 250_000, "bytes")  # all of it is journalled
@@ -212,7 +213,7 @@ class Switchboard:
     def _act(self, batch: Batch, connection: _Connection, channel: Channel, outputs: list[Output]) -> None:
         for output in outputs:
             if isinstance(output, Message):
-                self._application.on_message(batch, channel, output)
+                self._on_message(batch, channel, output)
             elif isinstance(output, Send):
                 batch.later(partial(self._application.catch_up, batch))
                 batch.later(partial(channel.send, batch, output.msg_type, output.body))

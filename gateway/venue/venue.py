@@ -1,7 +1,7 @@
 """Puts a venue together from its settings, and runs it."""
 
 import asyncio
-from collections.abc import Callable
+from collections.abc import Awaitable, Callable
 from datetime import date
 from fractions import Fraction
 
@@ -105,6 +105,10 @@ class Venue:
             self.housekeeper.stop()
             self.markets.stop()
 
+    def begin_quietly(self, batch: Batch) -> bool:
+        now_us = self.clock.read(batch.now)
+        return now_us < self._day_ends_at_us and not self.gate.waiting and self.markets.reach(now_us)
+
     async def begin_turn(self, batch: Batch) -> None:
         now_us = self.clock.read(batch.now)
         if not self._has_started:
@@ -132,8 +136,8 @@ class Venue:
         self.negotiations.start_day()
         self.busts.start_day()
 
-    async def settle(self, batch: Batch) -> None:
-        await self.markets.settle(batch)
+    def settle(self, batch: Batch) -> Awaitable[None]:
+        return self.markets.settle(batch)
 
     async def add_listings(self, batch: Batch, instruments: list[InstrumentSettings]) -> None:
         for instrument in instruments:

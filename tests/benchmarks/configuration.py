@@ -8,7 +8,7 @@ NUISANCE_SYMBOL = "NOISE"
 _RAISED = "orders_per_second = 1_000_000"  # out of reach, but still counted
 
 
-def parkett_settings(flow, durability="fsync", manual_clock=False, snapshot_bytes=None):
+def parkett_settings(flow, durability="fsync", manual_clock=False, snapshot_bytes=None, drop_copy=False):
     """Xtend as it ships, but always open. Only the traders' throttle is raised."""
     tables = [
         f'durability = "{durability}"',
@@ -27,11 +27,9 @@ def parkett_settings(flow, durability="fsync", manual_clock=False, snapshot_byte
         tables.append(f'[[instruments]]\nsymbol = "{symbol}"\nmarket = "BENCH"\n{terms}')
     tables += [_session(f"TRADER{index}", "GOOD", _RAISED) for index in range(flow.sessions)]
     tables += [_session(f"DATA{index}", "GOOD", 'role = "market_data"') for index in range(SUBSCRIBERS)]
-    tables += [
-        _session("COPY0", "GOOD", 'role = "drop_copy"'),
-        _session("THROTTLED", "BAD", ""),
-        _session("UNTHROTTLED", "BAD", "orders_per_second = 0"),
-    ]
+    tables += [_session("THROTTLED", "BAD", ""), _session("UNTHROTTLED", "BAD", "orders_per_second = 0")]
+    if drop_copy:  # its copies are made and journalled even while it is away
+        tables.append(_session("COPY0", "GOOD", 'role = "drop_copy"'))
     return "\n\n".join(tables) + "\n"
 
 

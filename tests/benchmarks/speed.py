@@ -111,7 +111,7 @@ def readers(bench):
     """The rate with readers, until the last of them has everything"""
     flow = bench.flow(bench.scaled(REQUESTS))
     alone = bench.once(bench.parkett(flow), flow)
-    watched = bench.once(bench.parkett(flow), flow, drop_copies=1, subscribers=SUBSCRIBERS)
+    watched = bench.once(bench.parkett(flow, drop_copy=True), flow, drop_copies=1, subscribers=SUBSCRIBERS)
     label = f"With a drop copy and {SUBSCRIBERS} subscribers to the whole book"
     return _kept(("With none", alone), (label, watched), at_least(0.5, 0.8))
 

@@ -57,6 +57,9 @@ class Echo:
     def catch_up(self, batch):
         pass
 
+    def begin_quietly(self, batch):
+        return False
+
     async def begin_turn(self, batch):
         pass
 

@@ -56,6 +56,7 @@ class MemoryJournal:
         self._world = world
         self._random = random
         self._step_s = random.choice([0.0001, 0.002, 0.015])
+        self._is_quick = random.random() < 0.3
         self.is_closed = False
 
     async def scan(self, after=0):
@@ -71,10 +72,21 @@ class MemoryJournal:
 
     async def append(self, first_number, records):
         await self._reach("before a write")
+        self._write(first_number, records)
+        await self.sync()
+
+    def append_at_once(self, first_number, records):
+        if not self._is_quick or self.is_closed or self._random.random() < 0.5:
+            return False
+        self._write(first_number, records)
+        self.disk.sync()
+        self._world.reach("disk", "commits stored at once")
+        return True
+
+    def _write(self, first_number, records):
         self._world.require_equal("journal", "the next record's number", first_number, len(self.disk.records) + 1)
         self.disk.records += records
         self._world.note("disk", f"records to {len(self.disk.records)} written", b"".join(records))
-        await self.sync()
 
     async def sync(self):
         await self._reach("before a sync")

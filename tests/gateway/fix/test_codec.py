@@ -3,7 +3,8 @@ import simplefix
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gateway.fix.codec import Decoder, Encoder, Garbled, checksum, unpack
+from gateway.fix.codec import Decoder, Encoder, Garbled, unpack
+from gateway.fix.scanning import checksum
 from gateway.fix.timestamps import format_timestamp, parse_timestamp
 from tests.support.outside import VERSIONS
 from tests.support.wire import encode
@@ -48,7 +49,7 @@ def test_we_write_what_simplefix_writes(fields, seq, version):
 
 @pytest.mark.parametrize("length", [0, 1, 255, 256, 257, 5000])
 def test_the_checksum_holds_for_long_runs_of_high_bytes(length):
-    assert checksum(b"\xff" * length) == 255 * length % 256
+    assert checksum(b"\xff" * length, 0, length) == 255 * length % 256
 
 
 @pytest.mark.parametrize("step", [1, 2, 7, 1000])
