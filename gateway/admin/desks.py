@@ -6,6 +6,7 @@ from typing import Annotated, TypeVar, TypeVarTuple
 from fastapi import APIRouter, Depends, Request
 from fastapi.security import HTTPBearer
 
+from gateway.admin.faults import FaultDesk
 from gateway.admin.members import MemberDesk
 from gateway.admin.operator import Operator
 from gateway.admin.sessions import SessionDesk
@@ -24,6 +25,7 @@ class Desks:
         self.operator = Operator(venue)
         self.sessions = SessionDesk(venue)
         self.members = MemberDesk(venue)
+        self.faults = FaultDesk(venue)
 
     async def perform(self, action: Callable[[*Arguments, Batch], Awaitable[T]], *arguments: *Arguments) -> T:
         """In a turn of the venue."""

@@ -9,7 +9,7 @@ from starlette.routing import BaseRoute
 
 from engine.commands import Action, Adjust, Command, Operate
 from engine.timetable import to_us
-from gateway.admin import bodies, member_routes
+from gateway.admin import bodies, fault_routes, member_routes
 from gateway.admin.bodies import NO_REASON, Reasoned
 from gateway.admin.desks import Desks, VenueDesks, api_router
 from gateway.admin.supervision import Supervisor
@@ -38,7 +38,7 @@ def routes_for(venue: Venue) -> list[BaseRoute]:
     own = api_router()
     add_trade_routes(own, venue)
     add_upload_route(own, venue)
-    return [*own.routes, *api.routes, *member_routes.api.routes, *_actions.routes]
+    return [*own.routes, *api.routes, *fault_routes.api.routes, *member_routes.api.routes, *_actions.routes]
 
 
 @api.get("/instruments")

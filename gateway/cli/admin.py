@@ -11,7 +11,7 @@ import typer
 from engine.commands import Action
 from engine.phases import Phase
 from engine.rulebook import Limit
-from gateway.cli import members, trades
+from gateway.cli import faults, members, trades
 from gateway.cli.http import HttpOptions, Reason, Settings, pairs
 from gateway.cli.options import with_shared_options
 from gateway.errors import ParkettError, printable
@@ -249,3 +249,4 @@ def news(options: HttpOptions, headline: str, text: Annotated[str, typer.Argumen
 
 app.add_typer(members.app)
 app.add_typer(trades.app)
+app.add_typer(faults.app, name="fault")

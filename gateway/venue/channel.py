@@ -45,6 +45,8 @@ class Channel:
         self.last_sent_us = 0  # steady
         self.logged_on = False
         self.last_refusal = ""  # of a Logon
+        self.withholds_heartbeats = False  # this and the next are faults on demand
+        self.orders_to_reject = 0
         self._encoder = Encoder(dialect.begin_string, venue_id, comp_id)
         self._defer = defer
         self._link: Link | None = None
@@ -54,6 +56,10 @@ class Channel:
     @property
     def next_out(self) -> int:
         return self.history.runs.next_seq + len(self._unflushed)
+
+    @property
+    def link(self) -> Link | None:
+        return self._link
 
     def image(self) -> SessionImage:
         return self.history.image(self.next_in, self.last_heard_at_us)

@@ -156,6 +156,9 @@ class Router:
         try:
             _claim(session, message, request)
             symbol = self._directory.named_in(message)
+            if session.channel.orders_to_reject:
+                session.channel.orders_to_reject -= 1
+                raise RefusalError("fault", "the operator has had this order rejected, as a test")
             wording = self._terms.read(message, session.cancel_on_disconnect, request.spelling)
             capacity, rules, trader = wording.terms.capacity, self._directory.audit_rules(symbol), request.trader
             audit = request.audit = read_audit(message, capacity, session.audit, rules, session.requires_audit_fields)

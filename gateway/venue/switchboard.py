@@ -121,6 +121,12 @@ class Switchboard:
             if connection.channel is channel and not connection.closed:
                 self._log_out(batch, connection, text)
 
+    def drop(self, batch: Batch, channel: Channel, reason: str) -> None:
+        """With no Logout."""
+        for connection in self._connections.values():
+            if connection.channel is channel and not connection.closed:
+                self._close(batch, connection, reason)
+
     def _read(self, batch: Batch, connection: _Connection) -> bool:
         received: list[bytes] = []
         limit = batch.work + WORK_PER_TURN
@@ -214,6 +220,8 @@ class Switchboard:
             if isinstance(output, Message):
                 self._application.on_message(batch, channel, output)
             elif isinstance(output, Send):
+                if channel.withholds_heartbeats and output.msg_type == "0":
+                    continue
                 batch.later(partial(self._application.catch_up, batch))
                 batch.later(partial(channel.send, batch, output.msg_type, output.body))
             elif isinstance(output, Resend):
