@@ -51,8 +51,8 @@ async def serve(
     fix_tls, http_tls = tls_context(settings.fix), tls_context(settings.http)
     with (
         contextlib.closing(journal_for(settings)) as journal,
-        _listen("FIX", settings.fix.host, settings.fix.port) as fix_socket,
-        _listen("HTTP", settings.http.host, settings.http.port) as http_socket,
+        listen("FIX", settings.fix.host, settings.fix.port) as fix_socket,
+        listen("HTTP", settings.http.host, settings.http.port) as http_socket,
     ):
         venue = Venue(settings, journal, real_time)
         commits = await recover(venue, journal, real_time)
@@ -82,7 +82,7 @@ async def serve(
             await http_task
 
 
-def _listen(name: str, host: str, port: int) -> socket.socket:
+def listen(name: str, host: str, port: int) -> socket.socket:
     try:
         family, _, _, _, address = socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)[0]
         return socket.create_server(address[:2], family=family, backlog=socket.SOMAXCONN)

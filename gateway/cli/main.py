@@ -17,6 +17,7 @@ COMMANDS = {
     "dictionary": ("onboarding", "dictionary"),
     "hash-password": ("onboarding", "hash_password"),
     "replay": ("replay", "replay"),
+    "certify": ("certify", "certify"),
     "client": ("client", "app"),
     "admin": ("admin", "app"),
     "report": ("report", "app"),

@@ -9,7 +9,7 @@ from gateway.settings.venue import Settings
 
 
 def check_exposure(settings: Settings) -> None:
-    exposed = [host for host in (settings.fix.host, settings.http.host) if not _is_loopback(host)]
+    exposed = [host for host in (settings.fix.host, settings.http.host) if not is_loopback(host)]
     if not exposed:
         return
     demos = [read_toml(path) for path in resources.DEMO_VENUES.values()]
@@ -34,14 +34,14 @@ def warnings(settings: Settings) -> list[tuple[str, str, str]]:
         if each.password is None and each.password_hash is None and not each.certificate_name
     ]
     for name, port in (("fix", settings.fix), ("http", settings.http)):
-        if port.tls_certificate is None and not _is_loopback(port.host):
+        if port.tls_certificate is None and not is_loopback(port.host):
             found.append(
                 ("no_tls", name, f"it listens on {port.host} with no TLS, so secrets cross the network as they are")
             )
     return found
 
 
-def _is_loopback(host: str) -> bool:
+def is_loopback(host: str) -> bool:
     try:
         return ip_address(host).is_loopback
     except ValueError:
