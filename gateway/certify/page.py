@@ -24,7 +24,7 @@ a { color: inherit } section { border-top: 1px solid var(--rule); margin-top: 1.
 table { border-collapse: collapse; width: 100% } summary { cursor: pointer }
 td, th { text-align: left; vertical-align: top; padding: .35rem .6rem; border-bottom: 1px solid var(--rule) }
 th, .dim, i { color: var(--dim); font-style: normal; font-weight: 400 }
-.tight { white-space: nowrap; width: 1%; font-variant-numeric: tabular-nums }
+th { white-space: nowrap } .tight { white-space: nowrap; width: 1%; font-variant-numeric: tabular-nums }
 .passed { color: var(--good) } .failed, .lost { color: var(--bad) } .skipped, .not-run { color: var(--dim) }
 .reason { border-left: 3px solid var(--bad); background: var(--shade); padding: .5rem .8rem }
 .tape { font-size: 13px; margin-top: .5rem } .tape td { padding: .2rem .6rem } .tape span { margin-left: .6em }

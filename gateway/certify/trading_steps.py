@@ -41,6 +41,7 @@ async def rejects(exam: Examiner) -> None:
     exam.tape.note(f"The operator cancels order {cancelled.order_id}.")
     await exam.floor.cancel(cancelled.order_id)
     await dealing.answer_to(exam, await dealing.amend_request(exam, kept, MAX_ORDER_QUANTITY + 1, BID))
+    exam.remark("The venue has rejected the amendment, as too large.")
     await dealing.cancel_open(exam, kept)
     exam.found("It cancelled only the order that was open, by the ClOrdID from before the rejected amendment.")
 

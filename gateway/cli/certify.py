@@ -16,15 +16,13 @@ from gateway.cli.startup import loading
 from gateway.errors import ParkettError, printable
 from gateway.settings.exposure import is_loopback
 
-Steps = Annotated[list[str] | None, typer.Option(metavar="STEP,...", help="Steps, by the names in --list.")]
-
 
 def certify(
     command: Annotated[
-        list[str] | None, typer.Argument(metavar="[-- COMMAND...]", help="Starts your client. Default: you start it.")
+        list[str] | None, typer.Argument(metavar="-- COMMAND", help="Starts your client. Default: you start it.")
     ] = None,
-    only: Steps = None,
-    skip: Steps = None,
+    only: Annotated[list[str] | None, typer.Option(metavar="STEP,...", help="Run only these steps.")] = None,
+    skip: Annotated[list[str] | None, typer.Option(metavar="STEP,...", help="Leave these steps out.")] = None,
     list_steps: Annotated[bool, typer.Option("--list", help="List the steps.")] = False,
     timeout: Annotated[
         float | None, typer.Option(metavar="SECONDS", help="For each step. Default: 600, or 60 with a command.")
