@@ -89,7 +89,7 @@ class FaultDesk:
     async def delay(self, comp_id: str, body: Delay, batch: Batch) -> FaultsView:
         channel = self._find(comp_id)
         record(self._venue, batch, "fault_delay", comp_id, body)
-        self._venue.delays.set(channel, int(body.seconds * SECOND_US))
+        self._venue.pipeline.delays.set(channel, int(body.seconds * SECOND_US))
         return self._view(channel)
 
     async def withhold_heartbeats(self, comp_id: str, body: Reasoned, batch: Batch) -> FaultsView:
@@ -117,13 +117,13 @@ class FaultDesk:
         channel = self._find(comp_id)
         record(self._venue, batch, "fault_clear", comp_id, body)
         channel.withholds_heartbeats, channel.orders_to_reject = False, 0
-        self._venue.delays.set(channel, 0)
+        self._venue.pipeline.delays.set(channel, 0)
         return self._view(channel)
 
     def _view(self, channel: Channel) -> FaultsView:
         return FaultsView(
             session=channel.comp_id,
-            delay_seconds=self._venue.delays.of(channel) / SECOND_US,
+            delay_seconds=self._venue.pipeline.delays.of(channel) / SECOND_US,
             withholds_heartbeats=channel.withholds_heartbeats,
             orders_to_reject=channel.orders_to_reject,
         )

@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from functools import partial
 
 from gateway.fix.session import Now
-from gateway.journal.interface import Journal
 from gateway.venue.batch import Batch, Write
 from gateway.venue.channel import Channel
 from gateway.venue.link import Link
@@ -40,9 +39,11 @@ class _Line:
 
 
 class Delays:
-    def __init__(self, journal: Journal, real_time: Callable[[], Now]) -> None:
+    def __init__(
+        self, deliver: Callable[[Link, bytes | Stream | None, int], None], real_time: Callable[[], Now]
+    ) -> None:
         self.is_busy = False  # if not, a turn need not call this at all
-        self._journal = journal
+        self._deliver = deliver
         self._real_time = real_time
         self._delays_us: dict[Channel, int] = {}
         self._lines: dict[Link, _Line] = {}
@@ -110,9 +111,4 @@ class Delays:
                 link.undelivered_from = line.held[0].seq
             first = line.held.popleft()
             line.size -= first.size
-            if first.output is None:
-                link.close()
-            elif isinstance(first.output, Stream):
-                link.write(first.output.chunks(self._journal, self._real_time), first.seq)
-            else:
-                link.write(first.output, first.seq)
+            self._deliver(link, first.output, first.seq)

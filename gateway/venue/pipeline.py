@@ -15,6 +15,7 @@ from gateway.journal.interface import Journal
 from gateway.journal.records import Commit, Stopped, encode_commit
 from gateway.venue.batch import WORK_PER_TURN, Batch, Write
 from gateway.venue.bell import Bell
+from gateway.venue.delays import Delays
 from gateway.venue.link import Link
 from gateway.venue.resend import Stream
 from gateway.venue.switchboard import Switchboard
@@ -70,6 +71,7 @@ class Pipeline:
         self._failure: Exception | None = None
         self._stopping = False
         self._last_tick_us = 0
+        self.delays = Delays(self._deliver, real_time)
 
     def new_link(self) -> Link:
         return Link(self._notice, self._fail, self._max_unsent_bytes)
@@ -147,6 +149,8 @@ class Pipeline:
                 self._wake.ring()
 
     def _read(self, batch: Batch, switchboard: Switchboard, reads_all: bool) -> None:
+        if self.delays.is_busy:
+            self.delays.note_losses()
         if self._deferred:
             deferred, self._deferred = self._deferred, []
             for note in deferred:
@@ -181,6 +185,8 @@ class Pipeline:
 
     def _end_turn(self, batch: Batch, core: Core, is_first: bool, is_last: bool) -> None:
         batch.seal()
+        if self.delays.is_busy:
+            self.delays.hold(batch)
         if is_last:
             batch.entries.append(Stopped())
         is_stored = False
@@ -217,12 +223,15 @@ class Pipeline:
 
     def _write(self, writes: list[Write]) -> None:
         for link, output, seq in writes if len(writes) == 1 else _joined(writes):
-            if output is None:
-                link.close()
-            elif isinstance(output, Stream):
-                link.write(output.chunks(self._journal, self._real_time), seq)
-            else:
-                link.write(output, seq)
+            self._deliver(link, output, seq)
+
+    def _deliver(self, link: Link, output: bytes | Stream | None, seq: int) -> None:
+        if isinstance(output, bytes):
+            link.write(output, seq)
+        elif output is None:
+            link.close()
+        else:
+            link.write(output.chunks(self._journal, self._real_time), seq)
 
 
 def _encode(batch: Batch, commit: Commit) -> list[bytes]:

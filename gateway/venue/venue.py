@@ -23,7 +23,6 @@ from gateway.venue.batch import Batch
 from gateway.venue.busts import Busts
 from gateway.venue.channel import Channel
 from gateway.venue.clock import Clock, ScaledClock, WallClock
-from gateway.venue.delays import Delays
 from gateway.venue.facts import Facts
 from gateway.venue.feeds import Feeds
 from gateway.venue.gate import Gate
@@ -63,7 +62,6 @@ class Venue:
         self.market_rates: dict[tuple[str, str], ThrottleSet] = {}  # as the operator has set them
         self.has_crashed = False
         self.allows_faults = settings.faults
-        self.delays = Delays(journal, real_time)
         self.housekeeper = Housekeeper(journal, settings, self._snapshot, tickets.size)
         self._halts_after_crash = settings.after_crash == "halt"
         self._zone = zone = settings.timezone
@@ -130,8 +128,6 @@ class Venue:
         if self.gate.waiting:
             self.gate.release(batch, self.router.dispatch)
             await self.settle(batch)
-        if self.delays.is_busy:
-            self.delays.note_losses()
 
     def start_day(self, day: date, commit: int) -> None:
         self.day, self.ended_day = day, None if self.day is None else (self.day, commit - 1)
@@ -180,8 +176,6 @@ class Venue:
 
     def end_turn(self, batch: Batch, stored_bytes: int) -> None:
         self.tickets.end_turn()
-        if self.delays.is_busy:
-            self.delays.hold(batch)
         if stored_bytes:
             self.housekeeper.after_turn(batch, stored_bytes, self.ended_day)
 
