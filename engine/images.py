@@ -17,10 +17,10 @@ class StopImage(Struct, array_like=True, gc=False):
     is_reached: bool
 
 
-class OrderImage(Struct, array_like=True, omit_defaults=True, gc=False):
+class OrderImage(Struct, array_like=True, gc=False):
     id: int
     member: str
-    terms: Terms
+    terms: int  # an index in its instrument's
     entered_on: date
     sequence: int
     open: int
@@ -46,6 +46,7 @@ class InstrumentImage(Struct, array_like=True):
     changed_days: list[Rescheduled]
     has_closed: bool
     halts: list[tuple[int, int]]
+    terms: list[Terms]  # each once, since many orders have the same
     orders: list[OrderImage]  # in order of entry
     last_sequence: int
     at_close: tuple[list[int], list[int]]  # sells, then buys

@@ -9,6 +9,7 @@ from engine.instrument import Instrument
 from engine.parameters import Parameters
 from engine.phases import RULES, Matching
 from engine.registry import Registry
+from engine.terms import Terms
 
 
 def adjustments_of(instrument: Instrument) -> Parameters:
@@ -20,6 +21,8 @@ def image_of(instrument: Instrument) -> InstrumentImage:
     state = instrument._state
     orders, corridors, adjusted = state.orders, state.corridors, state.adjustments
     has_own_prices = state.has_traded or adjusted.reference_price or adjusted.base_price
+    terms: dict[Terms, int] = {}
+    images = [_order_image(order, terms.setdefault(order.terms, len(terms)), orders) for order in orders.by_id.values()]
     return InstrumentImage(
         adjusted,
         (corridors.reference_price, corridors.static_reference, corridors.base_price) if has_own_prices else None,
@@ -33,7 +36,8 @@ def image_of(instrument: Instrument) -> InstrumentImage:
         [Rescheduled(day, starts) for day, starts in state.changed_days.items()],
         state.has_closed,
         list(state.halts),
-        [_order_image(order, orders) for order in orders.by_id.values()],
+        list(terms),
+        images,
         orders.last_sequence,
         (list(orders.at_close(False)), list(orders.at_close(True))),
         dict(state.quotes),
@@ -58,8 +62,8 @@ def restore(instrument: Instrument, image: InstrumentImage) -> None:
     state.day, state.has_closed, state.halts = image.day, image.has_closed, list(image.halts)
     state.quotes, state.pending_cancels = dict(image.quotes), dict(image.pending_cancels)
 
-    orders = state.orders
-    orders.reopen([_order(each) for each in image.orders], image.last_sequence)
+    orders, terms = state.orders, image.terms
+    orders.reopen([_order(each, terms[each.terms]) for each in image.orders], image.last_sequence)
     for each in image.orders:
         if each.stop is not None:
             orders.stops.restore(orders.by_id[each.id], each.stop)
@@ -70,15 +74,15 @@ def restore(instrument: Instrument, image: InstrumentImage) -> None:
         queue.update([(order_id, orders.by_id[order_id]) for order_id in image.at_close[buys]])
 
 
-def _order_image(order: Order, orders: Registry) -> OrderImage:
+def _order_image(order: Order, terms: int, orders: Registry) -> OrderImage:
     return OrderImage(
-        order.id, order.member, order.terms, order.entered_on, order.sequence, order.open, order.hidden,
+        order.id, order.member, terms, order.entered_on, order.sequence, order.open, order.hidden,
         order.in_book, order.is_quote, orders.stops.image_of(order.id), order.untriggered,
     )  # fmt: skip
 
 
-def _order(image: OrderImage) -> Order:
-    order = Order(image.id, intern(image.member), image.terms, image.entered_on, image.sequence)
+def _order(image: OrderImage, terms: Terms) -> Order:
+    order = Order(image.id, intern(image.member), terms, image.entered_on, image.sequence)
     order.open, order.hidden, order.in_book = image.open, image.hidden, image.in_book
     order.is_quote, order.untriggered = image.is_quote, image.untriggered
     return order

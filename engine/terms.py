@@ -8,7 +8,7 @@ from msgspec import Struct
 from engine.orders import Capacity, OrderType, Restriction, SelfMatch, Side, TrailUnit, Validity
 
 
-class Terms(Struct, frozen=True, array_like=True, omit_defaults=True, gc=False):
+class Terms(Struct, frozen=True, array_like=True, gc=False, cache_hash=True):
     """An order's terms. `quantity` is the total, fills included. A number that its type has no use for is 0.
 
     Journalled by position: a new field goes last and has a default.

@@ -16,7 +16,7 @@ from gateway.journal.records import Entry
 from gateway.journal.trades import Audit
 
 
-class _Image(Struct, array_like=True, omit_defaults=True, gc=False):
+class _Image(Struct, array_like=True, gc=False):
     pass
 
 
@@ -26,7 +26,7 @@ class TicketImage(_Image):
     cl_ord_id: str
     member: str
     symbol: str
-    terms: Terms
+    terms: Terms | int  # a live one has an index in the snapshot's
     status: str
     reports: int
     previous_id: str = ""
@@ -73,10 +73,11 @@ class TradeImage(_Image):
 
 class TicketsImage(_Image):
     last_id: int
+    terms: list[Terms]
     live: list[TicketImage]
     finished: dict[int, bytes]  # today's, each an encoded TicketImage
     used: dict[str, dict[str, int]]  # by session and ClOrdID, the order that it names
-    trades: dict[str, TradeImage]
+    trades: dict[str, dict[int, TradeImage]]  # by symbol and number
     last_prices: dict[str, int]
 
 

@@ -33,7 +33,7 @@ class _Record(Struct, array_like=True, gc=False):
     pass
 
 
-class Request(_Record, omit_defaults=True):
+class Request(_Record):
     """A member's request, beyond what the engine sees of it. `order_id` is 0 where it names no order."""
 
     kind: RequestKind

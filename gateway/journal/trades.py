@@ -12,7 +12,7 @@ from engine.orders import Capacity, Side
 ALGORITHM = 22  # a qualifier in `Audit`
 
 
-class _Record(Struct, array_like=True, omit_defaults=True, frozen=True):
+class _Record(Struct, array_like=True, frozen=True):
     pass
 
 

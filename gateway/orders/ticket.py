@@ -7,7 +7,7 @@ from typing import Final
 
 from engine.events import Traded
 from engine.terms import Terms
-from gateway.journal.images import PlainTicketImage, TicketImage, TradeImage, encode_image
+from gateway.journal.images import PlainTicketImage, TicketImage, TradeImage, decode_ticket, encode_image
 from gateway.journal.kinds import RequestKind
 from gateway.journal.records import Request
 from gateway.journal.trades import Audit
@@ -72,30 +72,34 @@ class Ticket:
         self.previous_id, self.cl_ord_id = self.cl_ord_id, cl_ord_id
 
     def packed(self) -> bytes:
-        """As `decode_ticket` reads it."""
         is_plain = not (self.account or self.text or self.trader or self.spelling or self.route or self.cancel_id)
         if not is_plain or self.is_quote or self.audit is not None:
-            return _ENCODE(self.image())
+            return _ENCODE(self.image(self.terms))
         plain = PlainTicketImage(
             self.order_id, self.session, self.cl_ord_id, self.member, self.symbol, self.wording.packed(), self.status,
             self.reports, self.previous_id, self.has_traded, self.filled, str(self.turnover) if self.turnover else "",
         )  # fmt: skip
         return _ENCODE(plain)
 
-    def image(self) -> TicketImage:
+    def image(self, terms: Terms | int) -> TicketImage:
         return TicketImage(
-            self.order_id, self.session, self.cl_ord_id, self.member, self.symbol, self.terms, self.status,
+            self.order_id, self.session, self.cl_ord_id, self.member, self.symbol, terms, self.status,
             self.reports, self.previous_id, self.has_traded, self.filled, str(self.turnover) if self.turnover else "",
             self.account, self.text, self.trader, self.audit, self.spelling, self.route, self.is_quote, self.cancel_id,
         )  # fmt: skip
 
 
-def ticket_from(image: TicketImage, wording: Wording | None = None) -> Ticket:
+def unpack_ticket(packed: bytes) -> Ticket:
+    image = decode_ticket(packed)
+    assert isinstance(image.terms, Terms), "a packed ticket has its own terms"
+    return ticket_from(image, Wording(image.terms, image.spelling))
+
+
+def ticket_from(image: TicketImage, wording: Wording) -> Ticket:
     request = Request(
         RequestKind.QUOTE if image.is_quote else RequestKind.NEW, intern(image.session), image.cl_ord_id,
         image.order_id, image.account, image.text, image.trader, image.spelling, image.route, image.audit,
     )  # fmt: skip
-    wording = wording or Wording(image.terms, image.spelling)
     ticket = Ticket(image.order_id, request, intern(image.member), intern(image.symbol), wording)
     ticket.status, ticket.reports = image.status, image.reports
     ticket.is_live = ticket.status in (NEW, PARTLY_FILLED, PENDING_CANCEL)

@@ -26,7 +26,7 @@ from engine.events import (
 from engine.orders import CancelReason
 from engine.terms import Terms
 from gateway.fix.codec import is_number
-from gateway.journal.images import TicketsImage, TradeImage, decode_ticket
+from gateway.journal.images import TicketsImage, TradeImage
 from gateway.journal.kinds import RequestKind
 from gateway.journal.records import Outcome, Request
 from gateway.orders.details import Wording
@@ -42,6 +42,7 @@ from gateway.orders.ticket import (
     Ticket,
     Trade,
     ticket_from,
+    unpack_ticket,
 )
 from gateway.orders.values import MAX_ID_LENGTH
 
@@ -74,7 +75,7 @@ class Tickets:
         self.last_id = 0
         self._finished: dict[int, bytes] = {}  # today's
         self._spent: list[Ticket] = []  # in this turn
-        self._trades: dict[str, TradeImage] = {}  # today's
+        self._trades: dict[str, dict[int, TradeImage]] = {}  # today's, by symbol and number
         self._last_prices: dict[str, int] = {}
         self._blotters: dict[str, Blotter] = {}
         self._open_orders: dict[str, int] = {}  # by member
@@ -88,7 +89,7 @@ class Tickets:
         """Live, or finished today."""
         ticket = self.by_id.get(order_id)
         if ticket is None and order_id in self._finished:
-            return ticket_from(decode_ticket(self._finished[order_id]))
+            return unpack_ticket(self._finished[order_id])
         return ticket
 
     def named(self, session: str, cl_ord_id: str, order_id: str) -> Ticket | None:
@@ -99,7 +100,9 @@ class Tickets:
         return ticket if ticket is not None and ticket.session == session and not ticket.is_quote else None
 
     def trade(self, trade_id: str) -> Trade | None:
-        image = self._trades.get(trade_id)
+        symbol, _, number = trade_id.rpartition("-")
+        is_id = symbol in self._trades and is_number(number) and not number.startswith("0")
+        image = self._trades[symbol].get(int(number)) if is_id else None
         if image is None:
             return None
         return Trade(image, self._take_out(image.event.buy_id), self._take_out(image.event.sell_id))
@@ -140,8 +143,9 @@ class Tickets:
 
     def image(self) -> TicketsImage:
         used = {session: blotter.used for session, blotter in self._blotters.items() if blotter.used}
-        live = [ticket.image() for ticket in self.by_id.values()]
-        return TicketsImage(self.last_id, live, self._finished, used, self._trades, self._last_prices)
+        terms: dict[Terms, int] = {}
+        live = [ticket.image(terms.setdefault(ticket.terms, len(terms))) for ticket in self.by_id.values()]
+        return TicketsImage(self.last_id, list(terms), live, self._finished, used, self._trades, self._last_prices)
 
     def restore(self, image: TicketsImage) -> None:
         self.last_id, self._finished = image.last_id, image.finished
@@ -149,7 +153,8 @@ class Tickets:
         for session, used in image.used.items():
             self.blotter(session).used = used
         for each in image.live:
-            self._add(ticket_from(each, self._wording(each.terms, each.spelling)))
+            terms = image.terms[each.terms] if isinstance(each.terms, int) else each.terms
+            self._add(ticket_from(each, self._wording(terms, each.spelling)))
 
     def recover(self, outcome: Outcome) -> None:
         request = outcome.request
@@ -179,7 +184,7 @@ class Tickets:
         self._finish(ticket, CANCELLED)
         return ticket
 
-    def fill(self, event: Traded, trade_id: str, time_us: int) -> tuple[Ticket, Ticket]:
+    def fill(self, event: Traded, time_us: int) -> tuple[Ticket, Ticket]:
         """Returns the buy and the sell."""
         buy, sell = self._reported(event.buy_id), self._reported(event.sell_id)
         price: int = event.price
@@ -187,7 +192,9 @@ class Tickets:
         self._fill(buy, price, quantity)
         self._fill(sell, price, quantity)
         previous_price = self._last_prices.get(buy.symbol, 0)
-        self._trades[trade_id] = TradeImage(event, time_us, buy.reports, sell.reports, previous_price)
+        if buy.symbol not in self._trades:
+            self._trades[buy.symbol] = {}
+        self._trades[buy.symbol][event.number] = TradeImage(event, time_us, buy.reports, sell.reports, previous_price)
         self._last_prices[buy.symbol] = price
         return buy, sell
 
@@ -198,7 +205,7 @@ class Tickets:
         elif type(event) is Cancelled:
             self.cancel(event, request)
         elif type(event) is Traded:
-            self.fill(event, f"{outcome.symbol}-{event.number}", outcome.time_us)
+            self.fill(event, outcome.time_us)
         elif type(event) is Amended and request is not None:
             ticket = self._reported(event.order_id)
             ticket.rename(request.cl_ord_id)
@@ -231,7 +238,7 @@ class Tickets:
             elif request.order_id in self.by_id and self.by_id[request.order_id].amendment is request:
                 self.by_id[request.order_id].amendment = None
         elif type(event) is Busted:
-            self._trades[f"{outcome.symbol}-{event.number}"].is_busted = True
+            self._trades[outcome.symbol][event.number].is_busted = True
             _unfill(self._take_out(event.buy_id), event.price, event.quantity)
             _unfill(self._take_out(event.sell_id), event.price, event.quantity)
 
@@ -258,7 +265,7 @@ class Tickets:
     def _take_out(self, order_id: int) -> Ticket:
         """A finished ticket is put away again at the end of the turn, with any change."""
         if order_id not in self.by_id:
-            self.by_id[order_id] = ticket_from(decode_ticket(self._finished[order_id]))
+            self.by_id[order_id] = unpack_ticket(self._finished[order_id])
             self._spent.append(self.by_id[order_id])
         return self.by_id[order_id]
 

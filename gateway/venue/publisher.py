@@ -137,7 +137,7 @@ class Publisher:
 
     def _traded(self, batch: Batch, symbol: str, trade: Traded) -> None:
         trade_id, aggressor = f"{symbol}-{trade.number}", trade.aggressor
-        buy, sell = self._tickets.fill(trade, trade_id, self._time_us)
+        buy, sell = self._tickets.fill(trade, self._time_us)
         fill = reports.fill(trade_id, trade.price, trade.quantity)
         self._filled(batch, sell if aggressor is Side.SELL else buy, fill if aggressor is None else fill + _TAKES)
         self._filled(batch, buy if aggressor is Side.SELL else sell, fill if aggressor is None else fill + _PROVIDES)

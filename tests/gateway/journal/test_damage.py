@@ -13,7 +13,7 @@ from gateway.journal.interface import JournalError
 from gateway.journal.sqlite import SqliteJournal
 from tests.gateway.journal.test_sqlite import scan
 
-RECORDS = [bytes([number]) * 100_000 for number in range(1, 11)]
+RECORDS = [bytes([number]) * 99_000 for number in range(1, 11)]  # too few for a checkpoint
 
 
 def contents(folder):
