@@ -19,6 +19,7 @@ def seeds():
     ]
     for number, line in enumerate(lines):
         yield f"{number}\n{line}".encode()
+        yield f"{number}\n{line}\n{line}".encode()  # the second is scanned against the first
     whole = framed("FIX.4.4", f"{lines[1]}|".replace("|", "\x01").encode())
     yield b"0\n" + b"\n".join([whole[:30], whole, whole.replace(b"9=", b"9=1", 1), whole, whole[:-2] + b"x\x01", whole])
 
@@ -46,6 +47,7 @@ def run(data, new_decoder=Decoder):
         else:
             position = stream.index(each.raw, position) + len(each.raw)  # in order, and no byte twice
             _check_frame(each.raw)
+            assert _shown([each]) == _shown([_only_message(each.raw)]), "an earlier message changed how this one reads"
             _check_encoding(each)
             _check_masking(each, _is_valid(each, version))
 
@@ -59,7 +61,12 @@ def _decoded(pieces, decoder):
 
 
 def _shown(results):
-    return [(each.raw, each.tags, each.values) if isinstance(each, Message) else each.reason for each in results]
+    return [
+        (each.raw, each.type, each.tags, each.values, each.has_empty_value, each.split_tag)
+        if isinstance(each, Message)
+        else each.reason
+        for each in results
+    ]
 
 
 def _only_message(raw):

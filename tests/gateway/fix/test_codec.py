@@ -110,9 +110,30 @@ def test_a_field_is_found_wherever_it_stands_and_however_many_shapes_a_client_ha
         assert message.has(448) == (count > 0)
 
 
-def test_shapes_with_one_digest_are_told_apart():
+FEW_FIELDS = st.lists(
+    st.tuples(st.sampled_from([1, 11, 111]), st.sampled_from([b"", b"1", b"11", b"1=", b"\xff"])), max_size=3
+)
+
+
+@given(st.lists(st.tuples(st.sampled_from(["D", "DH", "F"]), FEW_FIELDS), min_size=2, max_size=30))
+def test_a_message_reads_the_same_after_others_that_are_nearly_like_it(messages):
+    found = decode(b"".join(encode([(35, kind), (34, 1), *fields]) for kind, fields in messages), 10_000)
+    for message, (kind, fields) in zip(found, messages, strict=True):
+        pairs = [(tag, value.encode("latin-1")) for tag, value in zip(message.tags, message.values, strict=True)]
+        assert (message.type, pairs[4:-1]) == (kind, fields)
+        assert message.has_empty_value == any(not value for _, value in fields)
+
+
+def test_no_changed_byte_passes_for_a_message_like_the_one_before():
+    order = encode([(35, "D"), (34, 1), (11, "a"), (55, "DUNA")])
+    for at in range(len(order)):
+        for byte in {0, 1, ord("="), ord("9")} - {order[at]}:
+            found = decode(order + order[:at] + bytes([byte]) + order[at + 1 :], 10_000)
+            assert [each.raw for each in found if not isinstance(each, Garbled)] == [order]
+
+
+def test_a_value_put_into_one_message_stays_out_of_the_next():
     decoder = Decoder()
-    for pairs in ([(1, "a"), (42, "b")], [(2, "c"), (11, "d")]):  # 1 x 31 + 42 = 2 x 31 + 11
-        decoder.feed(encode([(35, "D"), *pairs]))
-        message = decoder.next()
-        assert [(tag, message.get(tag)) for tag, _ in pairs] == pairs
+    decoder.feed(encode([(35, "D"), (34, 1), (47, "A")]) * 2)
+    decoder.next().put(47, "P")
+    assert decoder.next().get(47) == "A"
