@@ -34,10 +34,10 @@ def create_app(venue: Venue, settings: HttpSettings) -> FastAPI:
     app = FastAPI(title="Parkett", version=version("parkett"), openapi_url=None, redirect_slashes=False)
     app.state.guarded_paths = guarded = frozenset([] if settings.public_metrics else [METRICS_PATH])
     app.state.description = None
-    app.state.scrapes = Scrapes(venue)
     app.add_middleware(_Gate, settings.operator_token.get_secret_value(), settings.timeout_s, guarded)
     app.state.upload_memory_mb = settings.upload_memory_mb
     app.state.desks = Desks(venue)
+    app.state.scrapes = Scrapes(venue)
     app.router.routes += [*probes.routes, *routes_for(venue)]  # include_router would build each of them again
     for kind in (OperatorError, TableError, StoppingError, RequestValidationError, HTTPException, ClientDisconnect):
         app.add_exception_handler(kind, _explain)

@@ -5,7 +5,7 @@ Stored by position, as records are. A sum that can outgrow 64 bits is stored as 
 
 from datetime import date
 
-from msgspec import Struct, msgpack
+from msgspec import Raw, Struct, msgpack
 
 from engine.events import Traded
 from engine.images import InstrumentImage
@@ -16,7 +16,7 @@ from gateway.journal.records import Entry
 from gateway.journal.trades import Audit
 
 
-class _Image(Struct, array_like=True, omit_defaults=True, gc=False):
+class _Image(Struct, array_like=True, gc=False):
     pass
 
 
@@ -26,7 +26,7 @@ class TicketImage(_Image):
     cl_ord_id: str
     member: str
     symbol: str
-    terms: Terms
+    terms: Terms | int  # a live one has an index in the snapshot's
     status: str
     reports: int
     previous_id: str = ""
@@ -43,6 +43,23 @@ class TicketImage(_Image):
     cancel_id: str = ""
 
 
+class PlainTicketImage(_Image):
+    """Quicker to write, and read as the TicketImage whose other fields are their defaults."""
+
+    order_id: int
+    session: str
+    cl_ord_id: str
+    member: str
+    symbol: str
+    terms: Raw
+    status: str
+    reports: int
+    previous_id: str
+    has_traded: bool
+    filled: int
+    turnover: str
+
+
 class TradeImage(_Image):
     """`buy_report` and `sell_report` number its fills' ExecIDs. `previous_price` is 0 for the instrument's first."""
 
@@ -56,10 +73,11 @@ class TradeImage(_Image):
 
 class TicketsImage(_Image):
     last_id: int
+    terms: list[Terms]
     live: list[TicketImage]
     finished: dict[int, bytes]  # today's, each an encoded TicketImage
     used: dict[str, dict[str, int]]  # by session and ClOrdID, the order that it names
-    trades: dict[str, TradeImage]
+    trades: dict[str, dict[int, TradeImage]]  # by symbol and number
     last_prices: dict[str, int]
 
 
@@ -138,3 +156,9 @@ class Snapshot(_Image):
 encode_image = msgpack.Encoder().encode
 decode_ticket = msgpack.Decoder(TicketImage).decode
 decode_snapshot = msgpack.Decoder(Snapshot).decode
+
+
+def pack_terms(terms: Terms) -> Raw:
+    """Without the fields after the price, if they are their defaults."""
+    first = (terms.side, terms.quantity, terms.price)
+    return Raw(encode_image(first if terms == Terms(*first) else terms))

@@ -224,6 +224,7 @@ class Settings(Table, BaseSettings):
     data_dir: Path
     durability: Literal["fsync", "os"] = "fsync"
     after_crash: Literal["resume", "halt"] = "resume"
+    faults: bool = False
     journal: JournalSettings = Field(default_factory=JournalSettings)
     log: LogSettings = Field(default_factory=LogSettings)
     timezone: ZoneInfo = ZoneInfo("Europe/Budapest")

@@ -4,6 +4,7 @@ import asyncio
 from collections.abc import Callable
 from contextlib import closing
 from datetime import date
+from functools import partial
 
 import structlog
 
@@ -59,7 +60,8 @@ class Housekeeper:
                 log.warning("snapshot_failed", commit=batch.number, reason=str(error))
                 return
         self._is_busy = True
-        batch.after_commit.append(lambda: self._taken.put_nowait((batch.number, taken, ended_day)))
+        # Not a closure over the batch: that cycle would keep its records until the collector next runs.
+        batch.after_commit.append(partial(self._taken.put_nowait, (batch.number, taken, ended_day)))
 
     async def run(self) -> None:
         """Until `stop`. A snapshot under way is finished first; archiving starts again at the next start."""

@@ -48,16 +48,13 @@ class Meters:
         self.refused_logons = 0
         self.latency = Durations()
         self.commits = Durations()
-        self.committing: list[Batch] = []
 
-    def released(self, steady_us: int) -> None:
-        """The turns in `committing` are journalled, and their replies written."""
-        batches, self.committing = self.committing, []
-        for batch in batches:
-            for kind in batch.requests:
-                self.requests[REQUEST_NAMES.get(kind, OTHER)] += 1
-            for code in batch.refusals:
-                self.refusals[code] = self.refusals.get(code, 0) + 1
-            self.queued += batch.queued
-            self.refused_logons += batch.refused_logons
-            self.latency.add(steady_us - batch.now.steady_us, len(batch.requests))
+    def count(self, batch: Batch, released_us: int) -> None:
+        """A turn that is journalled, and whose replies were written at that steady time."""
+        for kind in batch.requests:
+            self.requests[REQUEST_NAMES.get(kind, OTHER)] += 1
+        for code in batch.refusals:
+            self.refusals[code] = self.refusals.get(code, 0) + 1
+        self.queued += batch.queued
+        self.refused_logons += batch.refused_logons
+        self.latency.add(released_us - batch.now.steady_us, len(batch.requests))

@@ -1,7 +1,7 @@
 """Puts a venue together from its settings, and runs it."""
 
 import asyncio
-from collections.abc import Callable
+from collections.abc import Awaitable, Callable
 from datetime import date
 from fractions import Fraction
 
@@ -61,6 +61,7 @@ class Venue:
         self.ended_day: EndedDay | None = None
         self.market_rates: dict[tuple[str, str], ThrottleSet] = {}  # as the operator has set them
         self.has_crashed = False
+        self.allows_faults = settings.faults
         self.housekeeper = Housekeeper(journal, settings, self._snapshot, tickets.size)
         self._halts_after_crash = settings.after_crash == "halt"
         self.zone = zone = settings.timezone
@@ -105,6 +106,10 @@ class Venue:
             self.housekeeper.stop()
             self.markets.stop()
 
+    def begin_quietly(self, batch: Batch) -> bool:
+        now_us = self.clock.read(batch.now)
+        return now_us < self._day_ends_at_us and not self.gate.waiting and self.markets.reach(now_us)
+
     async def begin_turn(self, batch: Batch) -> None:
         now_us = self.clock.read(batch.now)
         if not self._has_started:
@@ -132,8 +137,8 @@ class Venue:
         self.negotiations.start_day()
         self.busts.start_day()
 
-    async def settle(self, batch: Batch) -> None:
-        await self.markets.settle(batch)
+    def settle(self, batch: Batch) -> Awaitable[None]:
+        return self.markets.settle(batch)
 
     async def add_listings(self, batch: Batch, instruments: list[InstrumentSettings]) -> None:
         for instrument in instruments:

@@ -27,7 +27,10 @@ def read(venue, name):
     return {labels: value for labels, value in found.items() if value}
 
 
-def test_requests_and_their_refusals_are_counted(venue, red, blue):
+@pytest.mark.parametrize("durability", ["fsync", "os"])  # a small commit with no sync takes a way of its own
+def test_requests_and_their_refusals_are_counted(start, durability):
+    venue = start(("[fix]", f'durability = "{durability}"\n[fix]'))
+    red, blue = venue.logon("RED1"), venue.logon("BLUE1")
     red.order("a", BUY, 1, 99), red.amend("a", "b", BUY, 2, 99), red.cancel("b", "c", BUY)
     red.order("d", BUY, 1, 1003, "DUNA"), red.order("e", BUY, 1, 99, "NOPE")
     red.cancel("c", "f", BUY), red.cancel("never", "g", BUY), red.mass_cancel("h", 1, {55: "NOPE"})
@@ -42,6 +45,7 @@ def test_requests_and_their_refusals_are_counted(venue, red, blue):
     once = ("tick_size", "too_late", "unknown_order", "not_market_maker", "unsupported_message", "required_tag_missing")
     assert read(venue, "rejects_total") == {"unknown_instrument": 6} | dict.fromkeys(once, 1)
     assert read(venue, "request_latency_seconds_count") == {"": 13}
+    assert read(venue, "commit_duration_seconds_count")[""] >= 4  # the start, two logons, and the requests
 
 
 def test_throttling_and_its_queue(start):

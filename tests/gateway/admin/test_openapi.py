@@ -51,6 +51,12 @@ TOUR = [
     ("members/BANK/suspend", REASON | {"last_day": "2026-03-05"}),
     ("members/BANK/kill", None),
     ("uploads/members", b"id\nGOLD\n"),
+    ("sessions/RED1/faults/delay", {"seconds": "0.5"}),
+    *[
+        (f"sessions/RED1/faults/{fault}", None)
+        for fault in ("skip", "resend", "withhold-heartbeats", "reject", "cancel", "drop")
+    ],
+    ("sessions/BLUE1/faults/clear", None),
 ]
 NAMES = {"instruments": "DUNA", "markets": "DAY", "sessions": "RED1", "members": "BANK", "orders": "1"}
 
@@ -99,6 +105,11 @@ def _example(template, names):
 def _is_typed(schema):
     inner = schema.get("items") or schema.get("additionalProperties")
     return _is_typed(inner) if isinstance(inner, dict) else "$ref" in schema or schema.get("type") == "string"
+
+
+@pytest.fixture
+def venue(start):
+    return start(("[fix]", "faults = true\n[fix]"))
 
 
 @pytest.fixture

@@ -1,4 +1,5 @@
 import asyncio
+import gc
 import json
 import os
 import shutil
@@ -15,6 +16,7 @@ from gateway.cli import journal as journal_commands
 from gateway.errors import ParkettError
 from gateway.journal.records import FORMAT_VERSION
 from gateway.settings.loader import load_settings
+from gateway.venue.batch import Batch
 from gateway.venue.forking import Child, ChildFailedError
 from tests.support.busy_days import CHANGES, MIDDAY_US, check_remembered, first_day, second_day, until
 from tests.support.recovered import check_recoverable
@@ -119,6 +121,18 @@ def test_a_large_snapshot_is_taken_by_a_child_and_a_restart_reads_only_what_foll
     (day,) = tmp_path.glob("data/archive/*")
     day.write_bytes(b"")
     assert start().instrument()["bids"] == [["99", 1099]]
+
+
+def test_the_turn_that_takes_a_snapshot_is_freed_without_the_collector(venue, red, tmp_path):
+    """It holds the day's expiries, and a trading venue collects so seldom that memory would grow with each day."""
+    red.order("freed-at-once", BUY, 1, 99), red.replies()
+    gc.disable()
+    try:
+        next_day(venue, tmp_path), red.replies(), red.replies()
+        kept = [record for each in gc.get_objects() if type(each) is Batch for record in each.records]
+    finally:
+        gc.enable()
+    assert not any(b"freed-at-once" in record for record in kept)
 
 
 def test_a_child_sees_the_state_at_the_fork_and_holds_no_file_of_the_venue(tmp_path):
