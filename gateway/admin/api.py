@@ -16,7 +16,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from gateway.admin.described import status_of
 from gateway.admin.desks import Desks
 from gateway.admin.operator import OperatorError
-from gateway.admin.probes import METRICS_PATH, probes
+from gateway.admin.probes import METRICS_PATH, Scrapes, probes
 from gateway.admin.routes import routes_for
 from gateway.settings.venue import HttpSettings
 from gateway.tables import TableError
@@ -37,6 +37,7 @@ def create_app(venue: Venue, settings: HttpSettings) -> FastAPI:
     app.add_middleware(_Gate, settings.operator_token.get_secret_value(), settings.timeout_s, guarded)
     app.state.upload_memory_mb = settings.upload_memory_mb
     app.state.desks = Desks(venue)
+    app.state.scrapes = Scrapes(venue)
     app.router.routes += [*probes.routes, *routes_for(venue)]  # include_router would build each of them again
     for kind in (OperatorError, TableError, StoppingError, RequestValidationError, HTTPException, ClientDisconnect):
         app.add_exception_handler(kind, _explain)

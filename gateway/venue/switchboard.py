@@ -69,6 +69,7 @@ class Switchboard:
     def __init__(self, doorkeeper: Doorkeeper, application: Application) -> None:
         self._doorkeeper = doorkeeper
         self._application = application
+        self._on_message = application.on_message
         self._connections: dict[Link, _Connection] = {}
         self._lingering: dict[str, deque[Link]] = {}
         self._traffic = Allowances(16_000_000, 250_000, "bytes")  # all of it is journalled
@@ -120,6 +121,12 @@ class Switchboard:
         for connection in self._connections.values():
             if connection.channel is channel and not connection.closed:
                 self._log_out(batch, connection, text)
+
+    def drop(self, batch: Batch, channel: Channel, reason: str) -> None:
+        """With no Logout."""
+        for connection in self._connections.values():
+            if connection.channel is channel and not connection.closed:
+                self._close(batch, connection, reason)
 
     def _read(self, batch: Batch, connection: _Connection) -> bool:
         received: list[bytes] = []
@@ -212,8 +219,10 @@ class Switchboard:
     def _act(self, batch: Batch, connection: _Connection, channel: Channel, outputs: list[Output]) -> None:
         for output in outputs:
             if isinstance(output, Message):
-                self._application.on_message(batch, channel, output)
+                self._on_message(batch, channel, output)
             elif isinstance(output, Send):
+                if channel.withholds_heartbeats and output.msg_type == "0":
+                    continue
                 if output.refusal:
                     batch.refusals.append(output.refusal)
                 batch.later(partial(self._application.catch_up, batch))
