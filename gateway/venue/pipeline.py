@@ -25,6 +25,8 @@ _Action = tuple[Callable[[Batch], Awaitable[Any]], asyncio.Future[Any]]
 
 _ENCODE: Final = encode_commit
 _MAX_WAITING_BATCHES: Final = 16
+_TRICKLE_BYTES: Final = 4096
+_TRICKLE_LINKS: Final = 16
 _TICK_S: Final = 0.1
 _SESSION_TIMERS_US: Final = 50_000  # under a tick, so every tick runs them, but not every busy turn
 
@@ -114,7 +116,9 @@ class Pipeline:
         if not link.is_noticed:
             link.is_noticed = True
             self._noticed.append(link)
-        self._wake.ring()
+        # While a commit syncs no reply can leave, so a trickle waits for it, and shares one turn.
+        if not self._is_committing or len(self._noticed) >= _TRICKLE_LINKS or link.unread_bytes() >= _TRICKLE_BYTES:
+            self._wake.ring()
 
     def _fail(self, error: Exception) -> None:
         self._failure = error
@@ -220,6 +224,8 @@ class Pipeline:
             for batch in batches:
                 batch.committed()
             self._is_committing = False
+            if self._noticed:
+                self._wake.ring()
 
     def _write(self, writes: list[Write]) -> None:
         for link, output, seq in writes if len(writes) == 1 else _joined(writes):
