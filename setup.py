@@ -51,7 +51,11 @@ def extensions() -> list[Extension]:
 setup(
     packages=[*find_packages(include=["engine*", "gateway*"]), "gateway.config"],
     package_dir={"gateway.config": "config"},
-    package_data={"": ["py.typed"], "gateway.config": ["*.toml", "*/*.toml", "*/*.xml", "*/*.cfg"]},
+    package_data={
+        "": ["py.typed"],
+        "gateway.config": ["*.toml", "*/*.toml", "*/*.xml", "*/*.cfg"],
+        "gateway.admin.console": ["*.toml", "static/*.*", "static/*/*"],
+    },
     include_package_data=False,
     ext_modules=extensions(),
 )

@@ -6,6 +6,7 @@ around that point are then weighed, with the empty ticks between two of them as 
 many levels the balance has moved, and neither the ticks nor the size of the book.
 """
 
+from enum import StrEnum
 from heapq import merge
 from itertools import islice
 from typing import Final, NamedTuple
@@ -24,6 +25,30 @@ class AuctionPrice(NamedTuple):
     surplus: int  # positive on the buy side, negative on the sell side
 
 
+class Rule(StrEnum):
+    """The step that left one price."""
+
+    MARKET_ORDERS_ONLY = "market_orders_only"
+    MOST_VOLUME = "most_volume"
+    LEAST_SURPLUS = "least_surplus"
+    BUY_SURPLUS = "buy_surplus"
+    SELL_SURPLUS = "sell_surplus"
+    MARKET_SURPLUS = "market_surplus"
+    BOTH_SURPLUSES = "both_surpluses"
+    NO_SURPLUS = "no_surplus"
+    MIDWAY = "midway"
+
+
+class Reasoning:
+    """`low` and `high` bound the prices that had the most volume and the least surplus."""
+
+    def __init__(self, result: AuctionPrice, rule: Rule, low: int, high: int) -> None:
+        self.result = result
+        self.rule = rule
+        self.low = low
+        self.high = high
+
+
 class _Range:
     """Neighbouring ticks with the same demand and supply."""
 
@@ -37,24 +62,43 @@ class _Range:
 
 def determine_price(state: State) -> AuctionPrice | None:
     """The price at which the book would uncross now, or None if nothing would trade."""
+    reasoning = reason(state)
+    return None if reasoning is None else reasoning.result
+
+
+def reason(state: State) -> Reasoning | None:
     book, ticks, reference = state.book, state.listing.ticks, state.corridors.reference_price
     if not book.is_crossed():
         return None
     market_buys, market_sells = book.bids.market.quantity, book.asks.market.quantity
     if book.bids.best is None and book.asks.best is None:  # XB 13.5.5
-        return AuctionPrice(ticks.round_nearest(reference), min(market_buys, market_sells), market_buys - market_sells)
+        price = ticks.round_nearest(reference)
+        result = AuctionPrice(price, min(market_buys, market_sells), market_buys - market_sells)
+        return Reasoning(result, Rule.MARKET_ORDERS_ONLY, price, price)
 
     _mark_balance(book, reference)
     every_tick = state.rulebook.auction_price == "every_tick"
-    ranges = [each for each in _ranges(book, ticks) if every_tick or each.is_occupied]
+    ranges = [each for each in _ranges(book, ticks, _NEIGHBOURS) if every_tick or each.is_occupied]
     volume = max([each.volume for each in ranges])  # XB 13.5.1, TR 13.8.1-2
     surplus = min([abs(each.surplus) for each in ranges if each.volume == volume])
     best = [each for each in ranges if each.volume == volume and abs(each.surplus) == surplus]
-    if every_tick:
-        price = _among_ticks(best, reference, ticks, max(market_buys, market_sells) > volume)
+    low, high = best[0].low, best[-1].high
+    if low == high:
+        has_rivals = len([each for each in ranges if each.volume == volume]) > 1
+        price, rule = low, Rule.LEAST_SURPLUS if has_rivals else Rule.MOST_VOLUME
+    elif every_tick:
+        price, rule = _among_ticks(best, reference, ticks, max(market_buys, market_sells) > volume)
     else:
-        price = _among_limits(best, reference)
-    return AuctionPrice(price, volume, next(each.surplus for each in best if each.high >= price))
+        price, rule = _among_limits(best, reference)
+    result = AuctionPrice(price, volume, next(each.surplus for each in best if each.high >= price))
+    return Reasoning(result, rule, low, high)
+
+
+def curves(state: State, levels: int) -> list[tuple[int, int, int]]:
+    """`(price, demand, supply)` in a call, at so many limits on each side of where the two meet."""
+    _mark_balance(state.book, state.corridors.reference_price)
+    occupied = [each for each in _ranges(state.book, state.listing.ticks, levels) if each.is_occupied]
+    return [(each.low, each.volume + max(each.surplus, 0), each.volume - min(each.surplus, 0)) for each in occupied]
 
 
 def execute(state: State, result: AuctionPrice) -> None:
@@ -68,26 +112,28 @@ def execute(state: State, result: AuctionPrice) -> None:
         state.record(Traded(state.trade_count + 1, result.price, quantity, buy.id, sell.id, None))
 
 
-def _among_ticks(best: list[_Range], reference: int, ticks: TickTable, market_orders_left: bool) -> int:
+def _among_ticks(best: list[_Range], reference: int, ticks: TickTable, market_orders_left: bool) -> tuple[int, Rule]:
     low, high = best[0].low, best[-1].high
     buy_surplus = [each for each in best if each.surplus > 0]
     sell_surplus = [each for each in best if each.surplus < 0]
     if buy_surplus and sell_surplus:  # XB 13.5.3
-        return _nearest(reference, [buy_surplus[-1].high, sell_surplus[0].low])
+        return _nearest(reference, [buy_surplus[-1].high, sell_surplus[0].low]), Rule.BOTH_SURPLUSES
     if market_orders_left or not (buy_surplus or sell_surplus):  # XB 13.5.2.1, 13.5.4
-        return ticks.round_nearest(min(max(reference, low), high))
-    return high if buy_surplus else low  # XB 13.5.2
+        rule = Rule.MARKET_SURPLUS if market_orders_left else Rule.NO_SURPLUS
+        return ticks.round_nearest(min(max(reference, low), high)), rule
+    return (high, Rule.BUY_SURPLUS) if buy_surplus else (low, Rule.SELL_SURPLUS)  # XB 13.5.2
 
 
-def _among_limits(best: list[_Range], reference: int) -> int:
+def _among_limits(best: list[_Range], reference: int) -> tuple[int, Rule]:
     prices = [each.low for each in best]
     if best[-1].surplus > 0:  # TR 13.8.4
-        return prices[-1]
+        return prices[-1], Rule.BUY_SURPLUS
     if best[0].surplus < 0:  # TR 13.8.5
-        return prices[0]
+        return prices[0], Rule.SELL_SURPLUS
     if reference not in prices and 2 * reference == prices[0] + prices[-1]:  # TR 13.8.11
-        return prices[-1]
-    return _nearest(reference, prices)  # TR 13.8.7-9, 13.8.12
+        return prices[-1], Rule.MIDWAY
+    rule = Rule.BOTH_SURPLUSES if best[0].surplus else Rule.NO_SURPLUS
+    return _nearest(reference, prices), rule  # TR 13.8.7-9, 13.8.12
 
 
 def _nearest(reference: int, prices: list[int]) -> int:
@@ -124,20 +170,20 @@ def _mark_balance(book: Book, start: int) -> None:
     bids.marked, asks.marked = demand, supply
 
 
-def _ranges(book: Book, ticks: TickTable) -> list[_Range]:
+def _ranges(book: Book, ticks: TickTable, neighbours: int) -> list[_Range]:
     """The ticks around the mark, from the lowest up."""
     bids, asks, mark = book.bids, book.asks, book.bids.mark
     near_below: set[int] = set()
     near_above: set[int] = set()
     for side in (bids, asks):
-        near_below.update(islice(side.prices.irange(0, mark - 1, reverse=True), _NEIGHBOURS))
-        near_above.update(islice(side.prices.irange(mark), _NEIGHBOURS + 1))
-    below, above = sorted(near_below)[-_NEIGHBOURS:], sorted(near_above)[: _NEIGHBOURS + 1]
+        near_below.update(islice(side.prices.irange(0, mark - 1, reverse=True), neighbours))
+        near_above.update(islice(side.prices.irange(mark), neighbours + 1))
+    below, above = sorted(near_below)[-neighbours:], sorted(near_above)[: neighbours + 1]
 
     demand = bids.market.quantity + bids.marked + sum([bids.quantity_at(price) for price in below])
     supply = asks.market.quantity + asks.marked - sum([asks.quantity_at(price) for price in [*below, mark]])
     ranges: list[_Range] = []
-    start = below[0] if len(below) == _NEIGHBOURS else ticks.round_up(1)
+    start = below[0] if len(below) == neighbours else ticks.round_up(1)
     for price in below + above:
         if start < price:
             ranges.append(_Range(start, ticks.round_down(price - 1), demand, supply, False))
@@ -145,7 +191,7 @@ def _ranges(book: Book, ticks: TickTable) -> list[_Range]:
         ranges.append(_Range(price, price, demand, supply, True))
         demand -= bids.quantity_at(price)
         start = ticks.round_up(price + 1)
-    if len(above) <= _NEIGHBOURS and start < MAX_PRICE:
+    if len(above) <= neighbours and start < MAX_PRICE:
         ranges.append(_Range(start, ticks.round_down(MAX_PRICE - 1), demand, supply, False))
     return ranges
 

@@ -11,6 +11,8 @@ from engine.commands import Action, Adjust, Command, Operate
 from engine.timetable import to_us
 from gateway.admin import bodies, member_routes
 from gateway.admin.bodies import NO_REASON, Reasoned
+from gateway.admin.console import pages
+from gateway.admin.console import routes as console
 from gateway.admin.desks import Desks, VenueDesks, api_router
 from gateway.admin.supervision import Supervisor
 from gateway.admin.trades import add_trade_routes
@@ -38,7 +40,8 @@ def routes_for(venue: Venue) -> list[BaseRoute]:
     own = api_router()
     add_trade_routes(own, venue)
     add_upload_route(own, venue)
-    return [*own.routes, *api.routes, *member_routes.api.routes, *_actions.routes]
+    routes = [*own.routes, *api.routes, *console.api.routes, *member_routes.api.routes, *_actions.routes]
+    return [*routes, *pages.router.routes]
 
 
 @api.get("/instruments")

@@ -38,6 +38,11 @@ class Throttle:
             self._latest += 1
             self._admitted += 1
 
+    def used(self, steady_us: int) -> int:
+        """The requests admitted in the last second. None is counted at a rate of 0."""
+        self._move_to(steady_us)
+        return self._admitted
+
     def _move_to(self, steady_us: int) -> None:
         earlier = self._earlier
         if self._latest:

@@ -23,6 +23,7 @@ from gateway.venue.batch import Batch
 from gateway.venue.busts import Busts
 from gateway.venue.channel import Channel
 from gateway.venue.clock import Clock, ScaledClock, WallClock
+from gateway.venue.delayed import DelayedData
 from gateway.venue.facts import Facts
 from gateway.venue.feeds import Feeds
 from gateway.venue.gate import Gate
@@ -63,13 +64,14 @@ class Venue:
         self.has_crashed = False
         self.housekeeper = Housekeeper(journal, settings, self._snapshot, tickets.size)
         self._halts_after_crash = settings.after_crash == "halt"
-        self._zone = zone = settings.timezone
+        self.zone = zone = settings.timezone
         self._calendar = Timetable(zone)
         self._day_ends_at_us = 0
         self._has_started = False
 
         directory = Directory()
         self.feeds = Feeds(list(settings.markets), directory)
+        self.delayed = DelayedData(self.feeds, self.clock)
         publisher = Publisher(tickets, directory, self.feeds, self.watch)
         self.markets = markets = Markets(publisher)
         self.listings = listings = Listings(settings, markets, directory, self.feeds, self.facts)
@@ -107,9 +109,11 @@ class Venue:
 
     async def begin_turn(self, batch: Batch) -> None:
         now_us = self.clock.read(batch.now)
+        if now_us >= self.delayed.due_us:
+            self.delayed.step(batch, self.markets.now_us, now_us)
         if not self._has_started:
             await self._start(batch, now_us)
-        await self.markets.run_until(batch, now_us, self.lapse)
+        await self.markets.run_until(batch, now_us, self._after_timer)
         if now_us >= self._day_ends_at_us:
             today, _, self._day_ends_at_us = self._calendar.period_at(now_us)
             if today != self.day:
@@ -182,7 +186,7 @@ class Venue:
     async def _start(self, batch: Batch, now_us: int) -> None:
         self._has_started = True
         self.markets.now_us = now_us
-        self.facts.record(batch, VenueFacts(self._zone.key))
+        self.facts.record(batch, VenueFacts(self.zone.key))
         self.facts.record_members(batch, self.roster)
         self.gate.answer_left_over(batch, self.channels)
         halted = self.listings.halt_markets(batch) if self.has_crashed and self._halts_after_crash else []
@@ -193,6 +197,10 @@ class Venue:
             self.listings.start(batch, symbol, instrument.market in halted)
         await self.settle(batch)
         self.lapse(batch)
+
+    def _after_timer(self, batch: Batch) -> None:
+        self.lapse(batch)
+        self.delayed.after_timer(self.markets.now_us)
 
     def _snapshot(self) -> bytes:
         return encode_image(capture(self))
