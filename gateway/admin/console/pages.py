@@ -9,6 +9,7 @@ from starlette.exceptions import HTTPException
 
 from gateway.admin.console.desk import VenueConsole
 from gateway.admin.console.views import PublicInstrument, PublicMarket
+from gateway.admin.described import about
 
 router = APIRouter()
 
@@ -27,13 +28,17 @@ _HEADERS = {
 }
 
 
-@router.get("/public/market", response_model=PublicMarket)
+@router.get("/public/market", response_model=PublicMarket, **about("Show the delayed market"))
 async def show_delayed_market(console: VenueConsole) -> Response:
     """Each instrument's phase, best prices and day so far, delayed by 15 minutes of venue time."""
     return Response(console.public.market(), headers=_HEADERS, media_type="application/json")
 
 
-@router.get("/public/instruments/{name}", response_model=PublicInstrument)
+@router.get(
+    "/public/instruments/{name}",
+    response_model=PublicInstrument,
+    **about("Show a delayed instrument", "unknown_instrument"),
+)
 async def show_delayed_instrument(console: VenueConsole, name: str) -> Response:
     """An instrument's five best levels and its trades, delayed by 15 minutes of venue time."""
     return Response(console.public.instrument(name), headers=_HEADERS, media_type="application/json")
