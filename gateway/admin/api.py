@@ -13,6 +13,7 @@ from starlette.requests import ClientDisconnect
 from starlette.routing import Match
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from gateway.admin.console.loading import ConsoleLoader
 from gateway.admin.described import status_of
 from gateway.admin.desks import Desks
 from gateway.admin.operator import OperatorError
@@ -34,6 +35,7 @@ def create_app(venue: Venue, settings: HttpSettings) -> FastAPI:
     app = FastAPI(title="Parkett", version=version("parkett"), openapi_url=None, redirect_slashes=False)
     app.state.guarded_paths = guarded = frozenset([] if settings.public_metrics else [METRICS_PATH])
     app.state.description = None
+    app.add_middleware(ConsoleLoader, app.router.routes)
     app.add_middleware(_Gate, settings.operator_token.get_secret_value(), settings.timeout_s, guarded)
     app.state.upload_memory_mb = settings.upload_memory_mb
     app.state.desks = Desks(venue)

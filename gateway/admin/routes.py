@@ -10,8 +10,6 @@ from engine.commands import Action, Adjust, Command, Operate
 from engine.timetable import to_us
 from gateway.admin import bodies, member_routes
 from gateway.admin.bodies import NO_REASON, Reasoned
-from gateway.admin.console import pages
-from gateway.admin.console import routes as console
 from gateway.admin.described import about
 from gateway.admin.desks import Desks, VenueDesks, api_router
 from gateway.admin.supervision import Supervisor
@@ -40,8 +38,7 @@ def routes_for(venue: Venue) -> list[BaseRoute]:
     own = api_router()
     add_trade_routes(own, venue)
     add_upload_route(own, venue)
-    routes = [*own.routes, *api.routes, *console.api.routes, *member_routes.api.routes, *_actions.routes]
-    return [*routes, *pages.router.routes]
+    return [*own.routes, *api.routes, *member_routes.api.routes, *_actions.routes]
 
 
 @api.get("/instruments", **about("List the instruments, with their phases and prices"))

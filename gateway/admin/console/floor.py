@@ -37,7 +37,7 @@ from gateway.venue.feeds import Feed
 from gateway.venue.venue import Venue
 
 PAGE = 50
-_LADDER = 10
+_LADDER = 8
 _TREND = 30
 _RATIOS = 100
 _KEPT_CHARTS = 32

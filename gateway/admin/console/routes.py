@@ -1,4 +1,4 @@
-"""The routes under /api that the console has brought."""
+"""The routes under /api that the console has brought. `loading` must know their paths."""
 
 from typing import Annotated
 

@@ -1,6 +1,6 @@
 // The price chart and a call's curves, drawn by uPlot.
 
-import { h, show } from "./dom.js";
+import { button, h, show } from "./dom.js";
 import { NONE, count, time, zone } from "./format.js";
 
 const colour = (name) => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim();
@@ -46,9 +46,21 @@ function chart(keys, settings, reading) {
 /** Draws [time, price, dynamic corridor, static corridor]. */
 export function priceChart(hasCorridors) {
   const edges = (label, tone, dash) => [0, 1].map(() => series(label, tone, { width: 1, dash }));
+  // Wide corridors flatten the price, so the scale can follow the price alone.
+  let [fitsPrice, drawn] = [false, null];
+  const zoom = button("Zoom to the price", () => {
+    fitsPrice = !fitsPrice;
+    show(zoom, fitsPrice ? "Show the corridors" : "Zoom to the price");
+    if (drawn) draw(drawn);
+  });
+  function prices({ data }, lowest, highest) {
+    const [low, high] = fitsPrice ? [Math.min(...data[1]), Math.max(...data[1])] : [lowest, highest];
+    const margin = (high - low || high / 100) / 12;
+    return [low - margin, high + margin];
+  }
   const settings = () => ({
     tzDate: (seconds) => uPlot.tzDate(new Date(seconds * 1000), zone),
-    scales: { x: { range: (_, low, high) => [Math.min(low, high - 60), high] } },
+    scales: { x: { range: (_, low, high) => [Math.min(low, high - 60), high] }, y: { range: prices } },
     axes: [axis({ size: 28, space: 90, values: (_, splits, __, ___, step) => splits.map((each) => time(each * 1000).slice(0, step < 60 ? 8 : 5)) }), valueAxis()],
     series: [{}, series("Price", "text", { width: 1.5 }), ...edges("Dynamic", "call"), ...edges("Static", "warning", [5, 4])],
     bands: [{ series: [3, 2], fill: `${colour("call")}14` }],
@@ -57,14 +69,17 @@ export function priceChart(hasCorridors) {
   const { element, draw } = chart(keys, settings, ([seconds, price]) => `${time(seconds * 1000)} · ${plain(price)}`);
   return {
     element,
+    zoom,
     draw(points) {
       element.classList.toggle("blank", !points.length);
       if (!points.length) return;
       // One price alone draws no line.
-      const all = points[0][0] === points.at(-1)[0] ? [[new Date(Date.parse(points[0][0]) - 60_000).toISOString(), ...points[0].slice(1)], ...points] : points;
+      const [[start, ...first], [end]] = [points[0], points.at(-1)];
+      const all = start === end ? [[new Date(Date.parse(start) - 60_000).toISOString(), ...first], ...points] : points;
       const column = (pick) => all.map((point) => (pick(point) == null ? null : Number(pick(point))));
       const corridors = [2, 3].flatMap((place) => [0, 1].map((edge) => column((point) => point[place]?.[edge])));
-      draw([column(([moment]) => Date.parse(moment) / 1000), column((point) => point[1]), ...corridors]);
+      drawn = [column(([moment]) => Date.parse(moment) / 1000), column((point) => point[1]), ...corridors];
+      draw(drawn);
     },
   };
 }

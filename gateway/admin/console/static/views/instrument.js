@@ -9,7 +9,7 @@ import { NONE, count, price, rounded, time } from "../format.js";
 import { callFigures, change, dayFigures, figure, ladder, phaseBadge } from "../parts.js";
 import { orderTicket } from "../ticket.js";
 
-const DEPTH = 10;
+const DEPTH = 8;
 
 const party = (member, id) => h("a", { href: path`#/order/${id}`, title: `Order ${id}` }, member || NONE);
 
@@ -28,7 +28,7 @@ export function instrument(root, symbol) {
   const [prices, curves, ticket] = [priceChart(true), curvesChart(), orderTicket(symbol)];
   const call = panel("auction", "The call", h("div.halves", curves.element, outcome));
   const columns = [
-    h("div.stack", panel("history", "Price", prices.element), call, panel("trades", "Trades", trades)),
+    h("div.stack", panel("history", ["Price", prices.zoom], prices.element), call, panel("trades", "Trades", trades)),
     h("div.stack", panel("book", "Order book", book), ticket.element),
   ];
 

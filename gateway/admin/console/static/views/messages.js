@@ -9,11 +9,11 @@ import { idOf, summary } from "../wire.js";
 const PAGE = 50;
 const FOLLOWED = 200;
 const STRETCHES = 10; // of the journal, searched before the user is asked whether to go on
-const SHOWS = [["business", "Without heartbeats and book"], ["all", "Everything"], ["refusals", "Refusals"]];
+const SHOWS = [["business", "No heartbeats or book"], ["all", "Everything"], ["refusals", "Refusals"]];
 const HINT = "Any text, a message's name, or a field: tick_size, ExecutionReport, ClOrdID=b1, Side=buy, 150=F";
 
 const COLUMNS = [
-  ["Time", "faint", (row) => h("span", { title: day(row.time) }, exactTime(row.time))],
+  ["Real time", "faint", (row) => h("span", { title: day(row.time) }, exactTime(row.time))],
   ["", "way", (row) => h(row.inbound ? "span.call" : "span.faint", row.inbound ? "In" : "Out")],
   ["Seq", "number.faint.roomy", (row) => row.fields.find(([tag]) => tag === 34)?.[2]],
   ["Message", "", (row) => h("button.link", row.name)],
@@ -81,7 +81,7 @@ export function messages(root, session) {
       const all = await get("sessions");
       if (!all.length) return show(list, h("p.empty", "No session is configured."));
       show(picker, options(all.map((each) => each.comp_id)));
-      picker.value = session ||= (all.find((each) => each.logged_on) ?? all[0]).comp_id;
+      picker.value = session ||= (all.find((each) => each.logged_on && each.role === "trading") ?? all[0]).comp_id;
     }
     const own = found; // a new search may replace it while the venue answers
     const read = (range) => get(path`sessions/${session}/messages`, { search: search.value, show: kind.value, limit: PAGE, ...range });

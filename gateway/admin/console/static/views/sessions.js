@@ -8,13 +8,14 @@ import { badge, refusalNote } from "../parts.js";
 
 const RATIOS_EVERY = 5; // polls
 
-const gauge = (share, text) => h(`span.gauge.${share >= 0.8 ? "full" : ""}`, h("span", text), h("i", { share }));
+const gauge = (share, text, limit, more) =>
+  h(`span.gauge.${share >= 0.8 ? "full" : ""}`, h("span", text, h("span.faint.roomy", ` of ${count(limit)}`), more), h("i", { share }));
 const ratio = (value, limit) => {
   const text = value == null ? NONE : value.toLocaleString("en", { minimumFractionDigits: 1, maximumFractionDigits: 1 });
-  return limit && value != null ? gauge(Math.max(value, 0) / limit, `${text} of ${count(limit)}`) : text;
+  return limit && value != null ? gauge(Math.max(value, 0) / limit, text, limit) : text;
 };
 const throttle = ({ throttle_used: used, orders_per_second: rate, queued }) =>
-  rate ? gauge(used / rate, `${count(used)} of ${count(rate)}${queued ? `, ${count(queued)} queued` : ""}`) : NONE;
+  rate ? gauge(used / rate, count(used), rate, queued > 0 && `, ${count(queued)} queued`) : NONE;
 
 const SESSIONS = [
   ["Session", "", (row) => h("a.symbol", { href: path`#/messages/${row.comp_id}` }, row.comp_id)],
@@ -24,7 +25,7 @@ const SESSIONS = [
   ["Version", "faint.wide", (row) => row.begin_string],
   ["Next in", "number", (row) => count(row.next_in)],
   ["Next out", "number", (row) => count(row.next_out)],
-  ["Throttle, a second", "number", throttle],
+  ["Requests a second", "number", throttle],
   ["Open orders", "number.roomy", (row) => count(row.open_orders)],
   ["", "number", (row) => row.role === "trading" && killSwitch("session", row.comp_id, row.killed)],
 ];

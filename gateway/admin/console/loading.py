@@ -1,0 +1,31 @@
+"""Adds the console's routes at the first request that needs one. They are slow to build, and a start must not wait."""
+
+import asyncio
+import re
+
+from starlette.routing import BaseRoute
+from starlette.types import ASGIApp, Receive, Scope, Send
+
+_PATHS = re.compile(r"/($|openapi\.json|public|console/|api/(console/|[^/]+/[^/]+/(messages|orders|life)$))")
+
+
+class ConsoleLoader:
+    def __init__(self, app: ASGIApp, routes: list[BaseRoute]) -> None:
+        self._app = app
+        self._routes = routes
+        self._is_loaded = False
+        self._loading = asyncio.Lock()
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if not self._is_loaded and _PATHS.match(scope["path"]):
+            async with self._loading:
+                if not self._is_loaded:
+                    self._routes[:0] = await asyncio.to_thread(_build)  # ahead of those that end in a parameter
+                    self._is_loaded = True
+        await self._app(scope, receive, send)
+
+
+def _build() -> list[BaseRoute]:
+    from gateway.admin.console import pages, routes
+
+    return [*routes.api.routes, *pages.router.routes]
