@@ -90,6 +90,11 @@ export function messages(root, session) {
       Object.assign(own, { rows: [...own.rows, ...page.messages], older: page.older, stretches: own.stretches - 1 });
     } else if (own.isFollowing) {
       const page = await read({ after: own.newest ?? 0 });
+      // On a busy venue, one stretch of the journal does not reach back to the last poll.
+      for (let left = own.newest ? STRETCHES : 0; left && page.older && page.messages.length < PAGE; left--) {
+        const more = await read({ after: own.newest, before: page.older });
+        Object.assign(page, { messages: [...page.messages, ...more.messages], older: more.older });
+      }
       if (own.isFollowing) follow(own, page);
     }
     if (own === found) draw();
