@@ -42,22 +42,19 @@ class Durations:
 
 class Meters:
     def __init__(self) -> None:
-        self.requests: dict[str, int] = {name: 0 for name in [*REQUEST_NAMES.values(), OTHER]}  # noqa: C420
+        self.requests: dict[str, int] = dict.fromkeys([*REQUEST_NAMES.values(), OTHER], 0)
         self.refusals: dict[str, int] = {}  # the codes are the venue's own words
         self.queued = 0
         self.refused_logons = 0
         self.latency = Durations()
         self.commits = Durations()
-        self.committing: list[Batch] = []
 
-    def released(self, steady_us: int) -> None:
-        """The turns in `committing` are journalled, and their replies written."""
-        batches, self.committing = self.committing, []
-        for batch in batches:
-            for kind in batch.requests:
-                self.requests[REQUEST_NAMES.get(kind, OTHER)] += 1
-            for code in batch.refusals:
-                self.refusals[code] = self.refusals.get(code, 0) + 1
-            self.queued += batch.queued
-            self.refused_logons += batch.refused_logons
-            self.latency.add(steady_us - batch.now.steady_us, len(batch.requests))
+    def count(self, batch: Batch, released_us: int) -> None:
+        """A turn that is journalled, and whose replies were written at that steady time."""
+        for kind in batch.requests:
+            self.requests[REQUEST_NAMES.get(kind, OTHER)] += 1
+        for code in batch.refusals:
+            self.refusals[code] = self.refusals.get(code, 0) + 1
+        self.queued += batch.queued
+        self.refused_logons += batch.refused_logons
+        self.latency.add(released_us - batch.now.steady_us, len(batch.requests))

@@ -8,6 +8,7 @@ import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
 from gateway import server
+from gateway.admin.probes import Scrapes
 from tests.support.wire import BUY, SELL
 
 MANUAL = (Path(__file__).parents[3] / "docs" / "monitoring.md").read_text()
@@ -26,7 +27,10 @@ def read(venue, name):
     return {labels: value for labels, value in found.items() if value}
 
 
-def test_requests_and_their_refusals_are_counted(venue, red, blue):
+@pytest.mark.parametrize("durability", ["fsync", "os"])  # a small commit with no sync takes a way of its own
+def test_requests_and_their_refusals_are_counted(start, durability):
+    venue = start(("[fix]", f'durability = "{durability}"\n[fix]'))
+    red, blue = venue.logon("RED1"), venue.logon("BLUE1")
     red.order("a", BUY, 1, 99), red.amend("a", "b", BUY, 2, 99), red.cancel("b", "c", BUY)
     red.order("d", BUY, 1, 1003, "DUNA"), red.order("e", BUY, 1, 99, "NOPE")
     red.cancel("c", "f", BUY), red.cancel("never", "g", BUY), red.mass_cancel("h", 1, {55: "NOPE"})
@@ -41,6 +45,7 @@ def test_requests_and_their_refusals_are_counted(venue, red, blue):
     once = ("tick_size", "too_late", "unknown_order", "not_market_maker", "unsupported_message", "required_tag_missing")
     assert read(venue, "rejects_total") == {"unknown_instrument": 6} | dict.fromkeys(once, 1)
     assert read(venue, "request_latency_seconds_count") == {"": 13}
+    assert read(venue, "commit_duration_seconds_count")[""] >= 4  # the start, two logons, and the requests
 
 
 def test_throttling_and_its_queue(start):
@@ -109,6 +114,16 @@ def test_nothing_that_a_client_sends_makes_a_label_and_nobody_is_named(venue, re
     assert venue.connect("MARK").logon() is None
     assert series() == before and read(venue, "logons_refused_total") == {"": 1}
     assert not re.search("MARK|RED|BLUE|TISZA|OPEN", text_of(venue))
+
+
+def test_scrapes_that_come_together_share_a_reading_and_a_later_one_has_its_own(monkeypatch):
+    readings = iter([b"first", b"second"])
+    monkeypatch.setattr("gateway.admin.metrics.exposition", lambda venue: next(readings))
+
+    async def scrape(scrapes):
+        return [*await asyncio.gather(*[scrapes.next() for _ in range(3)]), await scrapes.next()]
+
+    assert asyncio.run(scrape(Scrapes(None))) == [b"first"] * 3 + [b"second"]
 
 
 def test_the_metrics_can_be_put_behind_the_token(start):

@@ -53,6 +53,12 @@ TOUR = [
     ("clock", {"advance_seconds": 900}),  # for the delayed data
     ("members/BANK/kill", None),
     ("uploads/members", b"id\nGOLD\n"),
+    ("sessions/RED1/faults/delay", {"seconds": "0.5"}),
+    *[
+        (f"sessions/RED1/faults/{fault}", None)
+        for fault in ("skip", "resend", "withhold-heartbeats", "reject", "cancel", "drop")
+    ],
+    ("sessions/BLUE1/faults/clear", None),
 ]
 NAMES = {"instruments": "DUNA", "markets": "DAY", "sessions": "RED1", "members": "BANK", "orders": "1"}
 
@@ -101,6 +107,11 @@ def _example(template, names):
 def _is_typed(schema):
     inner = schema.get("items") or schema.get("additionalProperties")
     return _is_typed(inner) if isinstance(inner, dict) else "$ref" in schema or schema.get("type") == "string"
+
+
+@pytest.fixture
+def venue(start):
+    return start(("[fix]", "faults = true\n[fix]"))
 
 
 @pytest.fixture
