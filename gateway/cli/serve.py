@@ -33,14 +33,14 @@ def serve(
     """Run the venue until SIGINT or SIGTERM."""
     with loading():
         settings = load_settings(config, data_dir, fix_port, http_port)
-    run_venue(settings, log_format=log_format, log_level=log_level)
+    run_venue(settings, log_format, log_level)
 
 
 def run_venue(
     settings: Settings,
+    log_format: LogFormat | None,
+    log_level: LogLevel | None,
     after_ready: "Callable[[Running], None] | None" = None,
-    log_format: LogFormat | None = None,
-    log_level: LogLevel | None = None,
 ) -> None:
     with loading():
         # Imported here, so that help and a mistake in the settings need not wait for the server's libraries.

@@ -68,7 +68,7 @@ class Board:
             self._subscribed.discard(security.symbol)
         elif reply[35] == "f":
             self.is_list_stale |= not security.is_open  # which is when the operator can set its price
-            security.phase = Phase(reply[58])
+            security.phase = Phase(reply.get(58) or reply[336])  # FIX 4.2 has no Text here
         elif reply[35] in ("W", "X"):
             if reply[35] == "W":
                 security.levels = {BUY: {}, SELL: {}}

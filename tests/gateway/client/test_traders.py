@@ -19,9 +19,10 @@ _CLOCK = '\n[clock]\nmode = "manual"\nstart = 2026-03-04T08:00:00+01:00\nseed = 
 
 
 class Market:
-    def __init__(self, folder, is_day=False, seed=1):
+    def __init__(self, folder, is_day=False, seed=1, version="FIX.4.4"):
         text = resources.DEMO_VENUES["market-demo"].read_text().replace("faults =", 'durability = "os"\nfaults =')
         text = text.replace("[http]", "[fix]\nport = 0\n[http]\nport = 0") + _CLOCK
+        text = text.replace('"demo-simulated"', f'"demo-simulated"\nbegin_string = "{version}"')
         folder.mkdir(exist_ok=True)
         self.config = folder / "venue.toml"
         self.config.write_text(text.replace('schedule = "always-open"', "") if is_day else text)
@@ -118,12 +119,12 @@ def test_an_order_behind_the_touch_is_filled_within_three_seconds_and_a_far_one_
             assert {each[11]: each[39] for each in user.replies()} == dict.fromkeys(near, "2")
 
 
-def test_the_seed_decides_the_market(open_market):
+def test_the_seed_decides_the_market_and_the_fix_version_does_not(open_market):
     books = []
-    for seed in (1, 1, 2):
-        (market := open_market(seed=seed)).run(5)
+    for seed, version in ((1, "FIX.4.2"), (1, "FIXT.1.1"), (2, "FIX.4.4")):
+        (market := open_market(seed=seed, version=version)).run(5)
         books.append([market.venue.instrument("AAPL")[side] for side in ("bids", "asks")])
-    assert books[0] == books[1] != books[2]
+    assert books[0] == books[1] != books[2] and all(books[0])
 
 
 def test_the_traders_come_back_after_whatever_the_operator_does(market):
