@@ -21,8 +21,8 @@ HOT_MODULES = {
     "gateway/controls": "allowance kill limits throttle",
     "gateway/orders": "audit codes details directory quotes reports requests ticket tickets values versions",
     "gateway/venue": (
-        "batch bell channel feeds gate history link markets pipeline publisher quoting router switchboard "
-        "trading_session watch"
+        "batch bell channel feeds gate history link markets meters pipeline publisher quoting router "
+        "switchboard trading_session watch"
     ),
 }
 
@@ -54,7 +54,11 @@ def extensions() -> list[Extension]:
 setup(
     packages=[*find_packages(include=["engine*", "gateway*"]), "gateway.config"],
     package_dir={"gateway.config": "config"},
-    package_data={"": ["py.typed", "*.pxd"], "gateway.config": ["*.toml", "*/*.toml", "*/*.xml", "*/*.cfg"]},
+    package_data={
+        "": ["py.typed", "*.pxd"],
+        "gateway.config": ["*.toml", "*/*.toml", "*/*.xml", "*/*.cfg"],
+        "gateway.admin.console": ["*.toml", "static/*.*", "static/*/*"],
+    },
     include_package_data=False,
     ext_modules=extensions(),
 )

@@ -45,6 +45,7 @@ class Channel:
         self.last_sent_us = 0  # steady
         self.logged_on = False
         self.last_refusal = ""  # of a Logon
+        self.throttled_bytes = 0  # of the message in hand: the throttle bounds these, so they are not traffic
         self.withholds_heartbeats = False  # this and the next are faults on demand
         self.orders_to_reject = 0
         self._encoder = Encoder(dialect.begin_string, venue_id, comp_id)

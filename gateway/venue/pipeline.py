@@ -3,6 +3,7 @@ lets their replies go. Turns that finish during one sync share the next: that is
 """
 
 import asyncio
+import time
 from collections.abc import Awaitable, Callable
 from functools import partial
 from typing import Any, Final, Protocol, TypeVar
@@ -17,12 +18,14 @@ from gateway.venue.batch import WORK_PER_TURN, Batch, Write
 from gateway.venue.bell import Bell
 from gateway.venue.delays import Delays
 from gateway.venue.link import Link
+from gateway.venue.meters import Meters
 from gateway.venue.resend import Stream
 from gateway.venue.switchboard import Switchboard
 
 T = TypeVar("T")
 _Action = tuple[Callable[[Batch], Awaitable[Any]], asyncio.Future[Any]]
 
+_MONOTONIC_NS: Final = time.monotonic_ns
 _ENCODE: Final = encode_commit
 _MAX_WAITING_BATCHES: Final = 16
 _TRICKLE_BYTES: Final = 4096
@@ -57,6 +60,7 @@ class Core(Protocol):
 class Pipeline:
     def __init__(self, journal: Journal, real_time: Callable[[], Now], max_unsent_bytes: int) -> None:
         self.next_commit = 1
+        self.meters = Meters()
         self._journal = journal
         self._real_time = real_time
         self._max_unsent_bytes = max_unsent_bytes
@@ -68,7 +72,7 @@ class Pipeline:
         self._sealed: list[Batch] = []
         self._has_sealed = Bell()
         self._has_room = Bell()
-        self._is_committing = False
+        self._committing: list[Batch] = []
         self._is_over = False
         self._failure: Exception | None = None
         self._stopping = False
@@ -92,6 +96,9 @@ class Pipeline:
         future.add_done_callback(self._awaited.discard)
         self._wake.ring()
         return await future
+
+    def unreleased(self) -> list[Batch]:
+        return self._committing + self._sealed
 
     def stop(self) -> None:
         """Take one last turn, which logs every session out."""
@@ -117,7 +124,7 @@ class Pipeline:
             link.is_noticed = True
             self._noticed.append(link)
         # While a commit syncs no reply can leave, so a trickle waits for it, and shares one turn.
-        if not self._is_committing or len(self._noticed) >= _TRICKLE_LINKS or link.unread_bytes() >= _TRICKLE_BYTES:
+        if not self._committing or len(self._noticed) >= _TRICKLE_LINKS or link.unread_bytes() >= _TRICKLE_BYTES:
             self._wake.ring()
 
     def _fail(self, error: Exception) -> None:
@@ -197,10 +204,7 @@ class Pipeline:
         # The first turn is stored even if empty, or a crash would pass for the clean stop before it.
         if batch.entries or is_first:
             records = batch.records = _encode(batch, core.commit_of(batch))
-            is_next = not self._sealed and not self._is_committing
-            is_stored = is_next and self._journal.append_at_once(batch.first_number, records)
-            if is_stored:
-                self._write(batch.writes)
+            is_stored = not self._sealed and not self._committing and self._commit_at_once(batch)
             batch.entries.clear()  # now, while they are still in the processor's cache
             self.next_commit += len(records)
         core.end_turn(batch, sum([len(record) for record in batch.records]))
@@ -210,6 +214,16 @@ class Pipeline:
             self._sealed.append(batch)
             self._has_sealed.ring()
 
+    def _commit_at_once(self, batch: Batch) -> bool:
+        began_us = _steady_us()
+        if not self._journal.append_at_once(batch.first_number, batch.records):
+            return False
+        stored_us = _steady_us()
+        self._write(batch.writes)
+        self.meters.commits.add(stored_us - began_us, 1)
+        self.meters.count(batch, self._real_time().steady_us)
+        return True
+
     async def _commit(self) -> None:
         while self._sealed or not self._is_over:
             if not self._sealed:
@@ -217,13 +231,17 @@ class Pipeline:
             batches, self._sealed = self._sealed, []
             self._has_room.ring()
             records = [record for batch in batches for record in batch.records]
-            self._is_committing = True
+            self._committing = batches
             if records:
+                began_us = _steady_us()
                 await self._journal.append(batches[0].first_number, records)
+                self.meters.commits.add(_steady_us() - began_us, 1)
             self._write([write for batch in batches for write in batch.writes])
+            released_us = self._real_time().steady_us
             for batch in batches:
+                self.meters.count(batch, released_us)
                 batch.committed()
-            self._is_committing = False
+            self._committing = []
             if self._noticed:
                 self._wake.ring()
 
@@ -238,6 +256,10 @@ class Pipeline:
             link.close()
         else:
             link.write(output.chunks(self._journal, self._real_time), seq)
+
+
+def _steady_us() -> int:
+    return _MONOTONIC_NS() // 1000
 
 
 def _encode(batch: Batch, commit: Commit) -> list[bytes]:
