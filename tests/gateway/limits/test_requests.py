@@ -2,6 +2,8 @@
 
 import re
 
+import pytest
+
 from gateway.journal.kinds import RequestKind
 from gateway.orders.tickets import Blotter
 from gateway.venue import enquiries, subscriptions
