@@ -46,6 +46,7 @@ from gateway.orders.ticket import (
 )
 from gateway.orders.values import MAX_ID_LENGTH
 
+_MAX_IDS_WITH_MASS_CANCELS: Final = 1_000_000
 _KEPT_WORDINGS: Final = 4096
 
 
@@ -60,10 +61,12 @@ class Blotter:
     def orders_and_quotes(self) -> list[Ticket]:
         return [*self.live.values(), *self.quotes.values()]
 
-    def claim(self, cl_ord_id: str, order_id: int) -> bool:
+    def claim(self, cl_ord_id: str, order_id: int, kind: RequestKind) -> bool:
         """Take a ClOrdID for the order that it names; False if it is taken. An overlong one is not kept."""
         if len(cl_ord_id) > MAX_ID_LENGTH:
             return True
+        if kind is RequestKind.MASS_CANCEL and len(self.used) >= _MAX_IDS_WITH_MASS_CANCELS:  # no throttle bounds them
+            return cl_ord_id not in self.used
         count = len(self.used)
         self.used.setdefault(cl_ord_id, order_id)  # one search of a table that may have millions
         return len(self.used) > count
@@ -166,7 +169,7 @@ class Tickets:
                 self.open_quote(request, event.member, outcome.symbol, event.bid, event.ask)
             self.apply(event, outcome)
         if request is not None and request.kind not in (RequestKind.QUOTE, RequestKind.QUOTE_CANCEL):
-            self.blotter(request.session).claim(request.cl_ord_id, request.order_id)
+            self.blotter(request.session).claim(request.cl_ord_id, request.order_id, request.kind)
 
     def accept(self, order_id: int, terms: Terms) -> Ticket:
         ticket = self._reported(order_id)

@@ -18,6 +18,7 @@ from gateway.venue.channel import Channel
 from gateway.venue.trading_session import TradingSession
 
 ENQUIRIES: Final = frozenset({"H", "AF"})  # they do not count, but wait for the requests that they may ask about
+_THROTTLED_BYTES: Final = {"D": 2048, "F": 2048, "G": 2048, "S": 2048, "Z": 2048, "AE": 2048, "i": 65_536}
 _QUEUE_BYTES: Final = 4_000_000
 _BYTES_FOR_A_PLACE: Final = 512  # so that a long queue of ordinary requests is never short of bytes
 
@@ -25,6 +26,10 @@ _BYTES_FOR_A_PLACE: Final = 512  # so that a long queue of ordinary requests is 
 def reject(batch: Batch, channel: Channel, message: Message, refusal: Refused) -> None:
     batch.refusals.append(refusal.code)
     batch.later(partial(channel.reply, batch, message, "j", reports.business_reject(message, refusal)))
+
+
+def _throttled_bytes(message: Message) -> int:
+    return min(len(message.raw), _THROTTLED_BYTES.get(message.type, 0))
 
 
 class Gate:
@@ -44,6 +49,7 @@ class Gate:
         else:
             full = self._pass(batch, session, message)
             if full is None:
+                session.channel.throttled_bytes += _throttled_bytes(message)
                 return True
         comp_id, max_bytes = session.channel.comp_id, max(_QUEUE_BYTES, session.queue_size * _BYTES_FOR_A_PLACE)
         queued_bytes = (self._queued_bytes[comp_id] if session.queue else 0) + len(message.raw)
@@ -54,6 +60,7 @@ class Gate:
             number = self._tickets.new_id()
             batch.entries.append(Held(comp_id, number, message.masked()))
             session.queue.append((number, message))
+            session.channel.throttled_bytes += _throttled_bytes(message)
             batch.queued += 1
             self.waiting[comp_id] = session
         elif full is None:
@@ -89,6 +96,7 @@ class Gate:
             if is_wanted(message):
                 batch.entries.append(Released(session.channel.comp_id, number))
                 self._queued_bytes[session.channel.comp_id] -= len(message.raw)
+                session.channel.throttled_bytes -= _throttled_bytes(message)  # it never passed, so it is traffic
                 pulled.append(message)
             else:
                 session.queue.append((number, message))

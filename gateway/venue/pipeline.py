@@ -25,8 +25,11 @@ from gateway.venue.switchboard import Switchboard
 T = TypeVar("T")
 _Action = tuple[Callable[[Batch], Awaitable[Any]], asyncio.Future[Any]]
 
+_MONOTONIC_NS: Final = time.monotonic_ns
 _ENCODE: Final = encode_commit
 _MAX_WAITING_BATCHES: Final = 16
+_TRICKLE_BYTES: Final = 4096
+_TRICKLE_LINKS: Final = 16
 _TICK_S: Final = 0.1
 _SESSION_TIMERS_US: Final = 50_000  # under a tick, so every tick runs them, but not every busy turn
 
@@ -120,7 +123,9 @@ class Pipeline:
         if not link.is_noticed:
             link.is_noticed = True
             self._noticed.append(link)
-        self._wake.ring()
+        # While a commit syncs no reply can leave, so a trickle waits for it, and shares one turn.
+        if not self._committing or len(self._noticed) >= _TRICKLE_LINKS or link.unread_bytes() >= _TRICKLE_BYTES:
+            self._wake.ring()
 
     def _fail(self, error: Exception) -> None:
         self._failure = error
@@ -199,14 +204,7 @@ class Pipeline:
         # The first turn is stored even if empty, or a crash would pass for the clean stop before it.
         if batch.entries or is_first:
             records = batch.records = _encode(batch, core.commit_of(batch))
-            is_next = not self._sealed and not self._committing
-            began_ns = time.monotonic_ns()
-            is_stored = is_next and self._journal.append_at_once(batch.first_number, records)
-            if is_stored:
-                stored_ns = time.monotonic_ns()
-                self._write(batch.writes)
-                self.meters.commits.add((stored_ns - began_ns) // 1000, 1)
-                self.meters.count(batch, self._real_time().steady_us)
+            is_stored = not self._sealed and not self._committing and self._commit_at_once(batch)
             batch.entries.clear()  # now, while they are still in the processor's cache
             self.next_commit += len(records)
         core.end_turn(batch, sum([len(record) for record in batch.records]))
@@ -215,6 +213,16 @@ class Pipeline:
         elif batch.records or batch.writes or batch.after_commit:
             self._sealed.append(batch)
             self._has_sealed.ring()
+
+    def _commit_at_once(self, batch: Batch) -> bool:
+        began_us = _steady_us()
+        if not self._journal.append_at_once(batch.first_number, batch.records):
+            return False
+        stored_us = _steady_us()
+        self._write(batch.writes)
+        self.meters.commits.add(stored_us - began_us, 1)
+        self.meters.count(batch, self._real_time().steady_us)
+        return True
 
     async def _commit(self) -> None:
         while self._sealed or not self._is_over:
@@ -225,15 +233,17 @@ class Pipeline:
             records = [record for batch in batches for record in batch.records]
             self._committing = batches
             if records:
-                began_ns = time.monotonic_ns()
+                began_us = _steady_us()
                 await self._journal.append(batches[0].first_number, records)
-                self.meters.commits.add((time.monotonic_ns() - began_ns) // 1000, 1)
+                self.meters.commits.add(_steady_us() - began_us, 1)
             self._write([write for batch in batches for write in batch.writes])
             released_us = self._real_time().steady_us
             for batch in batches:
                 self.meters.count(batch, released_us)
                 batch.committed()
             self._committing = []
+            if self._noticed:
+                self._wake.ring()
 
     def _write(self, writes: list[Write]) -> None:
         for link, output, seq in writes if len(writes) == 1 else _joined(writes):
@@ -246,6 +256,10 @@ class Pipeline:
             link.close()
         else:
             link.write(output.chunks(self._journal, self._real_time), seq)
+
+
+def _steady_us() -> int:
+    return _MONOTONIC_NS() // 1000
 
 
 def _encode(batch: Batch, commit: Commit) -> list[bytes]:

@@ -259,7 +259,7 @@ def _request(
 def _claim(session: TradingSession, message: Message, request: Request) -> None:
     """Take the request's ClOrdID. From now on it names its order, even before the request is answered."""
     cl_ord_id = message.get(11)
-    if not session.blotter.claim(cl_ord_id, request.order_id):
+    if not session.blotter.claim(cl_ord_id, request.order_id, request.kind):
         raise RefusalError("duplicate_cl_ord_id", f"{cl_ord_id} has been used before")
     check_lengths(message, 11, request.route)
 

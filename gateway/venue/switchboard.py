@@ -5,8 +5,6 @@ from collections import deque
 from functools import partial
 from typing import Final, Protocol
 
-import structlog
-
 from gateway.controls.allowance import Allowance, Allowances
 from gateway.fix.codec import Decoder, Encoder, Garbled, Message, field, not_fix
 from gateway.fix.session import Close, LoggedOn, Output, Resend, Send, Session
@@ -17,8 +15,6 @@ from gateway.venue.link import Link
 from gateway.venue.logon import Attempt, Doorkeeper, LogonRefusedError
 from gateway.venue.rationed_log import RationedLog
 
-log = structlog.get_logger()
-
 LOGON_TIMEOUT_US: Final = 10_000_000
 MAX_LOGON_BYTES: Final = 4096
 MAX_UNPROVEN_BYTES: Final = 65_536  # a Logon and what follows it, while its password is unchecked
@@ -26,12 +22,11 @@ MAX_GARBLED_IN_A_ROW: Final = 1000
 MAX_WAITING_RESENDS: Final = 100
 MAX_LINGERING: Final = 4  # a session's connections that the venue has closed, and the client has not
 _GARBLED_LOGGED: Final = 10
+_VISITS_LOGGED: Final = 20_000  # at once: every session of a large venue may log on and out
 _HEAVY_WORK: Final = WORK_PER_TURN // 4
 _BYTES_FOR_WORK: Final = 256
 _QUEUED_FOR_WORK: Final = 64
 _LEAST_RESEND: Final = 100  # even one message means reading a whole record
-# The throttle bounds these, so that many of their bytes are not traffic.
-_THROTTLED_BYTES: Final = {"D": 2048, "F": 2048, "G": 2048, "S": 2048, "Z": 2048, "AE": 2048, "i": 65_536}
 # With a wrong separator, a password runs into the value of an earlier field, which a refusal may quote.
 _PASSWORD_ONWARDS: Final = re.compile(r"(554|925|96)=.*", re.DOTALL)
 
@@ -75,6 +70,7 @@ class Switchboard:
         self._traffic = Allowances(16_000_000, 250_000, "bytes")  # all of it is journalled
         self._resends = Allowances(200_000, 5000, "messages")
         self._log = RationedLog()
+        self._visits = RationedLog(_VISITS_LOGGED)
 
     def links(self) -> list[Link]:
         return list(self._connections)
@@ -153,9 +149,8 @@ class Switchboard:
                     if connection.attempt is not None:
                         return True
                 else:
-                    outputs = session.receive(message, batch.now)
-                    _charge(batch, connection, session, message, outputs)
-                    self._act(batch, connection, channel, outputs)
+                    self._act(batch, connection, channel, session.receive(message, batch.now))
+                    _charge(batch, connection, session, channel, message)
                 received.append(message.masked())
 
         session, channel = connection.session, connection.channel
@@ -231,7 +226,8 @@ class Switchboard:
                 if not self._resend(batch, connection, channel, output):
                     return
             elif isinstance(output, LoggedOn):
-                log.info("logged_on", session=channel.comp_id, peer=connection.link.peer, reset=output.reset)
+                peer, now_us = connection.link.peer, batch.now.steady_us
+                self._visits.info(now_us, "logged_on", session=channel.comp_id, peer=peer, reset=output.reset)
                 batch.later(partial(channel.greet, batch, output.reset, output.body))
             elif isinstance(output, Close):
                 self._close(batch, connection, output.reason)
@@ -295,7 +291,7 @@ class Switchboard:
             self._doorkeeper.abandon(attempt)
         channel = connection.channel
         if channel is not None:
-            log.info("logged_out", session=channel.comp_id, reason=reason)
+            self._visits.info(batch.now.steady_us, "logged_out", session=channel.comp_id, reason=reason)
             channel.logged_on = False
             for other in self._connections.values():
                 if other.attempt is not None:
@@ -314,14 +310,12 @@ class Switchboard:
         self._lingering[channel.comp_id] = links
 
 
-def _charge(batch: Batch, connection: _Connection, session: Session, message: Message, outputs: list[Output]) -> None:
+def _charge(batch: Batch, connection: _Connection, session: Session, channel: Channel, message: Message) -> None:
     """Count a message against the turn's work and the session's traffic."""
-    size, traffic = len(message.raw), connection.traffic
-    connection.garbled_in_a_row = 0
-    batch.work += size // _BYTES_FOR_WORK
-    if outputs and outputs[0] is message:
-        size -= _THROTTLED_BYTES.get(message.type, 0)
-    elif message.type == "4":  # a SequenceReset searches the queue
+    size, traffic = len(message.raw) - channel.throttled_bytes, connection.traffic
+    connection.garbled_in_a_row = channel.throttled_bytes = 0
+    batch.work += len(message.raw) // _BYTES_FOR_WORK
+    if size > 0 and message.type == "4":  # a SequenceReset searches the queue
         batch.work += session.queued() // _QUEUED_FOR_WORK
     if size > 0 and traffic is not None:
         traffic.spend(size, batch.now.steady_us)

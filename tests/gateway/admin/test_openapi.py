@@ -28,6 +28,7 @@ TOUR = [
     ("markets/DAY/skip", {"phase": "opening_auction"}),
     ("markets/OPEN/throttle", {"orders_per_second": 1000}),
     ("fx/USD", {"rate": "350"}),
+    ("sessions/RED1/orders", {"symbol": "TISZA", "side": "buy", "quantity": 1, "price": "99.5"}),
     ("clock", {"advance_seconds": 1}),
     ("news", {"headline": "Hello"}),
     ("orders/1/cancel", REASON),
@@ -49,6 +50,7 @@ TOUR = [
     ("members/GREEN/clients/8/kill", None),
     *[(f"{whose}/remove", None) for whose in ("sessions/GREEN1", "members/GREEN/traders/7", "members/GREEN")],
     ("members/BANK/suspend", REASON | {"last_day": "2026-03-05"}),
+    ("clock", {"advance_seconds": 900}),  # for the delayed data
     ("members/BANK/kill", None),
     ("uploads/members", b"id\nGOLD\n"),
     ("sessions/RED1/faults/delay", {"seconds": "0.5"}),

@@ -2,6 +2,10 @@
 
 import re
 
+import pytest
+
+from gateway.journal.kinds import RequestKind
+from gateway.orders.tickets import Blotter
 from gateway.venue import enquiries, subscriptions
 from tests.gateway.limits.helpers import has_input, is_served, raw_replies, read_until, rest, rest_orders, sized
 from tests.gateway.venue.controls import EXECUTOR, FIRM, RESET, parties, session
@@ -122,6 +126,27 @@ def test_traffic_beyond_its_allowance_waits_and_is_not_lost(venue, blue):
     assert is_served(blue) and not has_input(red.socket)
     venue.wait(0.06)
     assert red.read()[112] == "waits"
+
+
+@pytest.mark.parametrize(("comp_id", "read"), [("RED1", 40), ("RED2", 30), ("DATA", 25)])
+def test_orders_are_traffic_unless_the_throttle_lets_them_through(venue, comp_id, read):
+    """RED1 has no throttle, RED2 takes 5 a second, and DATA cannot trade."""
+    wire = venue.logon(comp_id)
+    wire.socket.sendall(b"".join(sized(wire, 50_000, "0", {}) for _ in range(319)))  # under 50,000 bytes are left
+    orders = [sized(wire, 2000, "D", wire.order_fields(f"o{number}", BUY, 1, 99)) for number in range(40)]
+    wire.socket.sendall(b"".join(orders))
+    for _ in range(read):
+        wire.read()
+    venue.wait(0), venue.wait(0)
+    assert venue.get(f"sessions/{comp_id}")["next_in"] == 321 + read
+
+
+def test_mass_cancels_cannot_fill_the_memory_with_their_ids():
+    blotter = Blotter()
+    blotter.used = dict.fromkeys(map(str, range(999_999)), 0)
+    claims = [blotter.claim(name, 0, RequestKind.MASS_CANCEL) for name in ("kept", "kept", "not kept", "not kept")]
+    assert (claims, len(blotter.used)) == ([True, False, True, True], 1_000_000)
+    assert [blotter.claim("order", 7, RequestKind.NEW) for _ in range(2)] == [True, False]
 
 
 def test_resends_that_wait_at_once(capped, rogue):
