@@ -100,7 +100,7 @@ def test_dropped_lines_are_counted(logged, monkeypatch):
 @pytest.mark.skipif(not (ROOT / "gateway").exists(), reason="it reads the source")
 def test_every_event_is_documented():
     source = "".join(path.read_text() for path in (ROOT / "gateway").rglob("*.py"))
-    call = r'(?:log|get_logger\(\))\.(?:info|warning|error|warn)\(\s*(?:[\w.()]+, )?"(\w+)"'
+    call = r'(?:log|_visits|get_logger\(\))\.(?:info|warning|error|warn)\(\s*(?:[\w.()]+, )?"(\w+)"'
     events = set(re.findall(call, source))
     assert {"logged_on", "logon_refused", "library_error"} <= events
     rows = re.findall(r"^\| (`.*?) \|", (ROOT / "docs" / "monitoring.md").read_text(), re.MULTILINE)
