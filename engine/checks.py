@@ -11,12 +11,15 @@ from engine.prices import MAX_PRICE, format_price
 from engine.state import State
 from engine.terms import Terms
 
+_KEPT_TERMS: Final = 512
 _CAN_BE_IMMEDIATE: Final = frozenset({OrderType.LIMIT, OrderType.MARKET, OrderType.MARKET_TO_LIMIT})
 
 
 def refusal(state: State, terms: Terms, amended: Order | None) -> Refused | None:
     """Why an order may not enter, or be amended to these terms; None if it may."""
-    return (
+    if amended is None and terms in state.sound_terms:
+        return None
+    found = (
         phase_refusal(state, terms, amended is None)
         or _kind(state, terms)
         or _conditions(state, terms)
@@ -24,6 +27,11 @@ def refusal(state: State, terms: Terms, amended: Order | None) -> Refused | None
         or _quantities(state, terms)
         or _prices(state, terms)
     )
+    if found is None and amended is None:
+        if len(state.sound_terms) >= _KEPT_TERMS:
+            state.sound_terms.clear()
+        state.sound_terms.add(terms)
+    return found
 
 
 def phase_refusal(state: State, terms: Terms, is_new: bool) -> Refused | None:

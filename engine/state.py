@@ -34,6 +34,7 @@ from engine.phases import RULES, Matching, Phase
 from engine.prices import TickTable
 from engine.registry import Registry
 from engine.rulebook import Limit, Listing, Rulebook
+from engine.terms import Terms
 from engine.timetable import Period, Plan
 from engine.valuation import Valuation
 
@@ -53,6 +54,7 @@ class State:
         self.has_traded = False
         self.lifts: dict[tuple[Limit, str], Lifted] = {}  # by limit and member
 
+        self.sound_terms: set[Terms] = set()  # those that have passed the entry checks, since what they test changed
         self.orders = Registry()
         self.book = self.orders.book
         self.quotes: dict[str, tuple[int, int]] = {}  # each owner's last two order ids
@@ -123,6 +125,7 @@ class State:
             self._change_phase(event)
         elif type(event) is DayStarted:
             self.day, self.has_closed = event.day, False
+            self.sound_terms.clear()
         elif type(event) is DayEnded:
             self.day = None
             self.halts = [halt for halt in self.halts if not halt[1]]
@@ -159,6 +162,7 @@ class State:
         self.rules = RULES[change.phase]
         self.has_closed = self.has_closed or change.phase is Phase.POST_TRADING
         self.pending_cancels.clear()
+        self.sound_terms.clear()
         self.orders.queue_at_close(self.auction_price if self.rules.matching is Matching.AT_CLOSE else 0)
         self.book.bids.mark = self.book.asks.mark = 0
 
@@ -177,6 +181,7 @@ class State:
             fx={**listing.fx, **(parameters.fx or {})},
         )
         self.valuation = Valuation(self.listing)
+        self.sound_terms.clear()
         self.settlement_price = parameters.settlement_price or self.settlement_price
         corridors = self.corridors
         corridors.draw(self.rulebook)

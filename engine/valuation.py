@@ -18,6 +18,9 @@ class Valuation:
             Fraction(listing.contract_size) if listing.nominal is None else Fraction(listing.nominal) / 100
         )
         self._converted: dict[tuple[Decimal, str], tuple[int, int]] = {}
+        self._latest_amount: Decimal | None = None  # nearly always the rulebook's
+        self._latest_currency = ""
+        self._latest_most = 0
 
     def no_rate(self, currency: str) -> Refused | None:
         """Why a limit in this currency cannot be applied, if it cannot."""
@@ -29,7 +32,10 @@ class Valuation:
 
     def most(self, amount: Decimal, currency: str) -> int:
         """The highest price times quantity that is worth no more than the amount."""
-        return self._convert(amount, currency)[0]
+        if amount is not self._latest_amount or currency is not self._latest_currency:
+            self._latest_most = self._convert(amount, currency)[0]
+            self._latest_amount, self._latest_currency = amount, currency
+        return self._latest_most
 
     def least(self, amount: Decimal, currency: str) -> int:
         """The lowest price times quantity that is worth the amount."""

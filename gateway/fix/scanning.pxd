@@ -9,12 +9,15 @@ cdef class _Example:
     cdef bytes raw
     cdef readonly object shape
     cdef list values
+    cdef int type_byte
 
 @cython.final
 cdef class Scanner:
     cdef list _examples
 
-    @cython.locals(data="const unsigned char*", end=Py_ssize_t, example=_Example, values=list)
+    @cython.locals(
+        _=int, at=Py_ssize_t, data="const unsigned char*", end=Py_ssize_t, example=_Example, type_byte=int, values=list
+    )
     cpdef scan(self, bytes buffer, Py_ssize_t start)
 
 @cython.locals(

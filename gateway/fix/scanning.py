@@ -19,6 +19,7 @@ class _Example:
         self.raw = raw
         self.shape = shape
         self.values = values
+        self.type_byte = ord(values[_MSG_TYPE_INDEX][0])
 
 
 class Scanner:
@@ -38,9 +39,14 @@ class Scanner:
         end = _end_of_message(buffer, start)
         if end < 0 or end - start > _MAX_EXAMPLE_BYTES:
             return None
-        data = buffer
+        data, at = buffer, start
+        for _ in range(_MSG_TYPE_INDEX):
+            while data[at] != _SOH:
+                at += 1
+            at += 1
+        type_byte = data[at + 3]  # after 35=
         for example in self._examples:
-            values = _values_like(example, buffer, start, end)
+            values = _values_like(example, buffer, start, end) if example.type_byte == type_byte else None
             if values is not None:
                 example.raw, example.values = data[start:end], values
                 return example.raw, example.shape, values

@@ -17,6 +17,7 @@ class Wording:
 
     def __init__(self, terms: Terms, spelling: tuple[int, ...]) -> None:
         self.terms = terms
+        self.capacity: Capacity = terms.capacity
         self.is_shared = False
         self.quantity: int = terms.quantity
         price = f"44={format_price(terms.price)}\x01" if terms.price else ""

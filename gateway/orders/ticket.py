@@ -8,7 +8,6 @@ from typing import Final
 from engine.events import Traded
 from engine.terms import Terms
 from gateway.journal.images import PlainTicketImage, TicketImage, TradeImage, decode_ticket, encode_image
-from gateway.journal.kinds import RequestKind
 from gateway.journal.records import Request
 from gateway.journal.trades import Audit
 from gateway.orders.details import Wording
@@ -23,6 +22,7 @@ PENDING_CANCEL: Final = "6"
 REJECTED: Final = "8"
 EXPIRED: Final = "C"
 
+_NO_SPELLING: Final[tuple[int, ...]] = ()
 _ENCODE: Final = encode_image
 
 
@@ -35,18 +35,15 @@ class Ticket:
         "symbol", "text", "trader", "turnover", "wording",
     )  # fmt: skip
 
-    def __init__(self, order_id: int, request: Request, member: str, symbol: str, wording: Wording) -> None:
+    def __init__(self, order_id: int, session: str, cl_ord_id: str, member: str, symbol: str, wording: Wording) -> None:
         self.order_id = order_id
-        self.is_quote = request.kind is RequestKind.QUOTE
-        self.session: str = request.session
-        self.cl_ord_id: str = request.cl_ord_id
-        self.account: str = request.account
-        self.text: str = request.text
-        self.trader: str = request.trader
-        self.audit: Audit | None = request.audit
+        self.session = session
+        self.cl_ord_id = cl_ord_id
+        self.is_quote = False
+        self.account = self.text = self.trader = self.route = ""
+        self.audit: Audit | None = None
         self.amendment: Request | None = None  # on its way, with another trader or client
-        self.spelling: tuple[int, ...] = request.spelling
-        self.route: str = request.route
+        self.spelling: tuple[int, ...] = _NO_SPELLING
         self.member = member
         self.symbol = symbol
         self.wording = wording
@@ -64,6 +61,10 @@ class Ticket:
     @property
     def terms(self) -> Terms:
         return self.wording.terms
+
+    def take_details(self, source: Request | TicketImage) -> None:
+        self.account, self.text, self.trader = source.account, source.text, source.trader
+        self.audit, self.spelling, self.route = source.audit, source.spelling, source.route
 
     def take_terms(self, terms: Terms) -> None:
         self.wording = Wording(terms, self.spelling)
@@ -96,11 +97,10 @@ def unpack_ticket(packed: bytes) -> Ticket:
 
 
 def ticket_from(image: TicketImage, wording: Wording) -> Ticket:
-    request = Request(
-        RequestKind.QUOTE if image.is_quote else RequestKind.NEW, intern(image.session), image.cl_ord_id,
-        image.order_id, image.account, image.text, image.trader, image.spelling, image.route, image.audit,
-    )  # fmt: skip
-    ticket = Ticket(image.order_id, request, intern(image.member), intern(image.symbol), wording)
+    session, member, symbol = intern(image.session), intern(image.member), intern(image.symbol)
+    ticket = Ticket(image.order_id, session, image.cl_ord_id, member, symbol, wording)
+    ticket.take_details(image)
+    ticket.is_quote = image.is_quote
     ticket.status, ticket.reports = image.status, image.reports
     ticket.is_live = ticket.status in (NEW, PARTLY_FILLED, PENDING_CANCEL)
     ticket.previous_id, ticket.cancel_id, ticket.has_traded = image.previous_id, image.cancel_id, image.has_traded

@@ -120,13 +120,23 @@ class Tickets:
             blotter = self._blotters[session] = Blotter()
         return blotter
 
-    def open(self, request: Request, member: str, symbol: str, wording: Wording) -> None:
-        self._add(Ticket(request.order_id, request, member, symbol, wording))
+    def open(self, ticket: Ticket) -> None:
+        self.by_id[ticket.order_id] = ticket
+        blotter = self.blotter(ticket.session)
+        if ticket.is_quote:
+            blotter.quotes[ticket.order_id] = ticket
+        else:
+            blotter.live.add(ticket)
+            self._open_orders[ticket.member] = self.open_orders(ticket.member) + 1
 
     def open_quote(self, request: Request, member: str, symbol: str, bid: Terms, ask: Terms) -> None:
         """The request's id is the bid's, and the next the ask's."""
-        self._add(Ticket(request.order_id, request, member, symbol, Wording(bid, request.spelling)))
-        self._add(Ticket(request.order_id + 1, request, member, symbol, Wording(ask, request.spelling)))
+        for order_id, terms in enumerate((bid, ask), request.order_id):
+            wording = Wording(terms, request.spelling)
+            ticket = Ticket(order_id, request.session, request.cl_ord_id, member, symbol, wording)
+            ticket.take_details(request)
+            ticket.is_quote = True
+            self.open(ticket)
 
     def end_turn(self) -> None:
         """No request can name a side of a quote, so only a bust can need one again."""
@@ -157,14 +167,17 @@ class Tickets:
             self.blotter(session).used = used
         for each in image.live:
             terms = image.terms[each.terms] if isinstance(each.terms, int) else each.terms
-            self._add(ticket_from(each, self._wording(terms, each.spelling)))
+            self.open(ticket_from(each, self._wording(terms, each.spelling)))
 
     def recover(self, outcome: Outcome) -> None:
         request = outcome.request
         for event in outcome.events:
             if type(event) is Accepted and request is not None:
                 wording = self._wording(event.terms, request.spelling)
-                self.open(request, intern(event.member), intern(outcome.symbol), wording)
+                session, member, symbol = intern(request.session), intern(event.member), intern(outcome.symbol)
+                ticket = Ticket(request.order_id, session, request.cl_ord_id, member, symbol, wording)
+                ticket.take_details(request)
+                self.open(ticket)
             elif type(event) is Quoted and request is not None:
                 self.open_quote(request, event.member, outcome.symbol, event.bid, event.ask)
             self.apply(event, outcome)
@@ -255,15 +268,6 @@ class Tickets:
                 self._wordings.clear()
             wording = self._wordings[terms] = Wording(terms, spelling)
         return wording
-
-    def _add(self, ticket: Ticket) -> None:
-        self.by_id[ticket.order_id] = ticket
-        blotter = self.blotter(ticket.session)
-        if ticket.is_quote:
-            blotter.quotes[ticket.order_id] = ticket
-        else:
-            blotter.live.add(ticket)
-            self._open_orders[ticket.member] = self.open_orders(ticket.member) + 1
 
     def _take_out(self, order_id: int) -> Ticket:
         """A finished ticket is put away again at the end of the turn, with any change."""

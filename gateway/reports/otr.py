@@ -6,7 +6,7 @@ from typing import Final
 
 from mypy_extensions import mypyc_attr
 
-from engine.events import Accepted, Amended, Busted, Cancelled, Expired, Quoted, Traded, Triggered
+from engine.events import Accepted, Amended, Busted, Cancelled, Event, Expired, Quoted, Traded, Triggered
 from engine.orders import STOPS, CancelReason, OrderType
 from engine.terms import Terms
 from gateway.journal.facts import InstrumentFacts, MemberFacts, VenueFacts
@@ -50,7 +50,7 @@ class OtrCounter:
     def apply(self, entry: Entry) -> None:
         """Takes every journal entry, in order."""
         if type(entry) is Outcome:
-            self.count(entry)
+            self.count(entry.symbol, entry.time_us, entry.events)
         elif type(entry) is InstrumentFacts:
             scope = self._list(entry.symbol, entry.market, scope_name(entry))
             scope.follow(entry)
@@ -103,12 +103,12 @@ class OtrCounter:
             if order.fills_today:
                 self._executed[counted.order_id] = order
 
-    def count(self, outcome: Outcome) -> None:
-        day = self._days.of(outcome.time_us)
+    def count(self, symbol: str, time_us: int, events: list[Event]) -> None:
+        day = self._days.of(time_us)
         if day is not self._day:
             self._turn_to(day)
-        scope = self._scope_of.get(outcome.symbol) or self._list(outcome.symbol, "", outcome.symbol)
-        for event in outcome.events:
+        scope = self._scope_of.get(symbol) or self._list(symbol, "", symbol)
+        for event in events:
             if type(event) is Accepted:
                 self._enter(scope, event.order_id, event.member, event.terms)
             elif type(event) is Cancelled:

@@ -14,7 +14,7 @@ from gateway.venue.resend import Stream
 
 Write = tuple[Link, bytes | Stream | None, int]  # as for Link.write; None closes the link
 
-WORK_PER_TURN: Final = 64  # small, so that one turn's sync, its client's next requests and the next turn overlap
+WORK_PER_TURN: Final = 128  # small, so that one turn's sync, its client's next requests and the next turn overlap
 _RECORD_BYTES: Final = 1_000_000  # a resend reads a record at a time, so this bounds its memory
 
 

@@ -14,7 +14,7 @@ from engine.events import Event, Refused
 from engine.instrument import Instrument
 from engine.orders import CancelReason
 from gateway.fix.codec import Message
-from gateway.journal.records import Outcome, Request
+from gateway.journal.records import Request
 from gateway.orders.ticket import Ticket
 from gateway.venue.batch import Batch, Step
 from gateway.venue.publisher import Publisher
@@ -46,8 +46,7 @@ class Job(Step):
 
     def run(self, batch: Batch) -> None:
         if self.events:
-            outcome = Outcome(self._symbol, self.time_us, self._request, self.events)
-            self._publisher.publish(batch, outcome, self._message)
+            self._publisher.publish(batch, self._symbol, self.time_us, self._request, self.events, self._message)
 
 
 class _Round:

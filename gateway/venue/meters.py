@@ -51,8 +51,8 @@ class Meters:
 
     def count(self, batch: Batch, released_us: int) -> None:
         """A turn that is journalled, and whose replies were written at that steady time."""
-        for kind in batch.requests:
-            self.requests[REQUEST_NAMES.get(kind, OTHER)] += 1
+        for kind in set(batch.requests):
+            self.requests[REQUEST_NAMES.get(kind, OTHER)] += batch.requests.count(kind)
         for code in batch.refusals:
             self.refusals[code] = self.refusals.get(code, 0) + 1
         self.queued += batch.queued

@@ -78,13 +78,15 @@ class Publisher:
         self._time = ""
         self._instrument = ""  # of the outcome in hand, as a report names it
 
-    def publish(self, batch: Batch, outcome: Outcome, message: Message | None) -> None:
+    def publish(
+        self, batch: Batch, symbol: str, time_us: int, request: Request | None, events: list[Event],
+        message: Message | None,
+    ) -> None:  # fmt: skip
         """`message` is the request as it arrived, which a refusal echoes."""
+        outcome, tickets = Outcome(symbol, time_us, request, events), self._tickets
         batch.entries.append(outcome)
-        time_us: int = outcome.time_us
         if time_us != self._time_us:
             self._time_us, self._time = time_us, format_timestamp(time_us)
-        request, symbol, events, tickets = outcome.request, outcome.symbol, outcome.events, self._tickets
         self._instrument = self._directory.fields(symbol)
         warning, is_book_only = "", True
         for event in events:
@@ -104,7 +106,7 @@ class Publisher:
                 self._publish_other(batch, outcome, event, message, warning)
                 is_book_only = False
         self._feeds.note(batch, symbol, time_us, None if is_book_only else events)
-        self._watch.note(outcome)
+        self._watch.note(symbol, time_us, request, events)
 
     def _publish_other(
         self, batch: Batch, outcome: Outcome, event: Event, message: Message | None, warning: str

@@ -113,7 +113,7 @@ def _apply(venue: Venue, entry: Entry, number: int, position: int, real_time_us:
         venue.tickets.recover(entry)
         venue.listings.recover(entry)
         venue.feeds.recover(entry)
-        venue.watch.note(entry)
+        venue.watch.note(entry.symbol, entry.time_us, entry.request, entry.events)
     elif isinstance(entry, _SessionEntry):
         channel = venue.roster.recorded_channel(entry.session)
         if isinstance(entry, Received):

@@ -6,7 +6,7 @@ from functools import partial
 from typing import Final
 
 from engine.commands import Amend, Cancel, Enter
-from engine.events import Cancelled, CancelPending, Refused
+from engine.events import Cancelled, CancelPending, Event, Refused
 from engine.orders import CancelReason, Capacity
 from gateway.controls.kill import Kills
 from gateway.fix.codec import Message
@@ -152,37 +152,43 @@ class Router:
         return self._kills.refusal(session.member, session.channel.comp_id, trader, audit) is not None
 
     def _enter(self, batch: Batch, session: TradingSession, message: Message) -> None:
-        request = _request(RequestKind.NEW, session, message, self._tickets.new_id(), ())
-        symbol = ""
+        order_id, symbol, member = self._tickets.new_id(), "", session.member
+        trader, spelling, route = session.trader_of(message), read_spelling(message, ()), reply_route(message)
+        request = _request(RequestKind.NEW, session, message, order_id, trader, spelling, route)
         try:
-            _claim(session, message, request)
+            _claim(RequestKind.NEW, session, message, order_id, route)
             symbol = self._directory.named_in(message)
             if session.channel.orders_to_reject:
                 session.channel.orders_to_reject -= 1
                 raise RefusalError("fault", "the operator has had this order rejected, as a test")
-            wording = self._terms.read(message, session.cancel_on_disconnect, request.spelling)
-            capacity, rules, trader = wording.terms.capacity, self._directory.audit_rules(symbol), request.trader
-            audit = request.audit = read_audit(message, capacity, session.audit, rules, session.requires_audit_fields)
+            wording = self._terms.read(message, session.cancel_on_disconnect, spelling)
+            capacity, rules = wording.capacity, self._directory.audit_rules(symbol)
+            audit = read_audit(message, capacity, session.audit, rules, session.requires_audit_fields)
+            if audit is not None:
+                request.audit = audit
             if session.account and not request.account:
                 request.account = session.account
             session.check_entitlement(self._kills, capacity, trader, audit)
-            if self._tickets.open_orders(session.member) >= session.max_open_orders:
-                raise RefusalError("too_many_orders", f"{session.member} has {session.max_open_orders} open, its limit")
+            if self._tickets.open_orders(member) >= session.max_open_orders:
+                raise RefusalError("too_many_orders", f"{member} has {session.max_open_orders} open, its limit")
         except RefusalError as refusal:
             self._refuse(batch, symbol, request, message, refusal.event)
             return
-        self._tickets.open(request, session.member, symbol, wording)
+        ticket = Ticket(order_id, session.channel.comp_id, message.get(11), member, symbol, wording)
+        if trader or spelling or route or audit is not None or session.account or message.has(1) or message.has(58):
+            ticket.take_details(request)
+        self._tickets.open(ticket)
         limits = session.limits.of(trader, audit, confirms_price(message))
-        command = Enter(request.order_id, session.member, wording.terms, limits)
-        self._markets.submit(batch, symbol, command, request, message)
+        self._markets.submit(batch, symbol, Enter(order_id, member, wording.terms, limits), request, message)
 
     def _change(self, batch: Batch, session: TradingSession, message: Message) -> None:
         kind = RequestKind.AMEND if message.type == "G" else RequestKind.CANCEL
         ticket = self._named(session, message, 41)
         order_id, symbol = (0, "") if ticket is None else (ticket.order_id, ticket.symbol)
-        request = _request(kind, session, message, order_id, () if ticket is None else ticket.spelling)
+        spelling, route = read_spelling(message, () if ticket is None else ticket.spelling), reply_route(message)
+        request = _request(kind, session, message, order_id, session.trader_of(message), spelling, route)
         try:
-            _claim(session, message, request)
+            _claim(kind, session, message, order_id, route)
             if ticket is None or not ticket.is_live:
                 raise RefusalError("unknown_order" if ticket is None else "too_late", message.get(41))
             if (message.get(55) or message.get(48)) and self._directory.named_in(message) != symbol:
@@ -209,16 +215,17 @@ class Router:
         return Amend(ticket.order_id, terms, session.limits.of(trader, request.audit, confirms_price(message)), keep)
 
     def _refuse(self, batch: Batch, symbol: str, request: Request, message: Message, refusal: Refused) -> None:
-        outcome = Outcome(symbol, self._markets.now_us, request, [refusal])
-        batch.later(partial(self._publisher.publish, batch, outcome, message))
+        events: list[Event] = [refusal]
+        batch.later(partial(self._publisher.publish, batch, symbol, self._markets.now_us, request, events, message))
 
     def _mass_cancel(self, batch: Batch, session: TradingSession, message: Message) -> None:
-        request_id, request = self._tickets.new_id(), _request(RequestKind.MASS_CANCEL, session, message, 0, ())
+        request_id, kind, route = self._tickets.new_id(), RequestKind.MASS_CANCEL, reply_route(message)
+        request = _request(kind, session, message, 0, session.trader_of(message), read_spelling(message, ()), route)
         jobs: list[Job] = []
         refusals: list[Refused] = []
         batch.work += len(session.blotter.live)
         try:
-            _claim(session, message, request)
+            _claim(kind, session, message, 0, route)
             tickets = select(session, self._directory, message, 530)
             jobs = self._markets.cancel(batch, tickets, CancelReason.MASS_CANCEL, request)
             is_wanted = partial(self._is_covered, session, message)
@@ -249,19 +256,19 @@ class Router:
 
 
 def _request(
-    kind: RequestKind, session: TradingSession, message: Message, order_id: int, spelling: tuple[int, ...]
-) -> Request:
+    kind: RequestKind, session: TradingSession, message: Message, order_id: int, trader: str,
+    spelling: tuple[int, ...], route: str,
+) -> Request:  # fmt: skip
     comp_id, account, text = session.channel.comp_id, message.get(1), message.get(58)
-    trader, spelling = session.trader_of(message), read_spelling(message, spelling)
-    return Request(kind, comp_id, message.get(11), order_id, account, text, trader, spelling, reply_route(message))
+    return Request(kind, comp_id, message.get(11), order_id, account, text, trader, spelling, route)
 
 
-def _claim(session: TradingSession, message: Message, request: Request) -> None:
+def _claim(kind: RequestKind, session: TradingSession, message: Message, order_id: int, route: str) -> None:
     """Take the request's ClOrdID. From now on it names its order, even before the request is answered."""
     cl_ord_id = message.get(11)
-    if not session.blotter.claim(cl_ord_id, request.order_id, request.kind):
+    if not session.blotter.claim(cl_ord_id, order_id, kind):
         raise RefusalError("duplicate_cl_ord_id", f"{cl_ord_id} has been used before")
-    check_lengths(message, 11, request.route)
+    check_lengths(message, 11, route)
 
 
 def _changes_reading(amendment: Request, message: Message, ticket: Ticket) -> bool:

@@ -1,8 +1,8 @@
 """What the venue keeps count of as members trade: order-to-trade ratios, and the short codes in use."""
 
-from engine.events import Accepted, Amended, Quoted
+from engine.events import Accepted, Amended, Event, Quoted
 from gateway.controls.short_codes import ShortCodes
-from gateway.journal.records import Outcome
+from gateway.journal.records import Request
 from gateway.orders.tickets import Tickets
 from gateway.reports.otr import OtrCounter, OtrRow
 
@@ -13,11 +13,10 @@ class Watch:
         self.short_codes = ShortCodes()
         self._tickets = tickets
 
-    def note(self, outcome: Outcome) -> None:
-        self.otr.count(outcome)
-        request = outcome.request
+    def note(self, symbol: str, time_us: int, request: Request | None, events: list[Event]) -> None:
+        self.otr.count(symbol, time_us, events)
         if request is not None and request.audit is not None:
-            for event in outcome.events:
+            for event in events:
                 if type(event) is Accepted or type(event) is Quoted or type(event) is Amended:
                     self.short_codes.note(self._tickets.by_id[request.order_id].member, request.audit)
 
