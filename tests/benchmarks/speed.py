@@ -99,7 +99,8 @@ def deep_book(bench):
 
 def many_sessions(bench):
     """The rate with many sessions and instruments, and 256 in flight among them all"""
-    one, many = bench.flow(bench.scaled(REQUESTS)), bench.flow(bench.scaled(REQUESTS), bench.scaled(60_000), 100, 1_000)
+    size = bench.scaled(REQUESTS), bench.scaled(60_000)  # as many resting orders in both; fewer would run books dry
+    one, many = bench.flow(*size), bench.flow(*size, 100, 1_000)
     return _kept(
         ("With one session and one instrument", bench.once(bench.parkett(one), one)),
         ("With 100 sessions and 1,000 instruments", bench.once(bench.parkett(many), many)),

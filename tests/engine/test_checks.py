@@ -1,9 +1,10 @@
+from datetime import date
 from decimal import Decimal
 
 import pytest
 
-from engine import Accepted, OrderType, Validity
-from tests.engine.bench import BUY, SELL, Bench
+from engine import Accepted, Adjust, Enter, OrderType, Parameters, Terms, Timetable, Validity
+from tests.engine.bench import BUY, SELL, WEDNESDAY, Bench, px
 
 LIMITS = {"collar_pct": Decimal(50), "max_order_quantity": 999_999_999, "max_order_value": Decimal(9_900_000_000)}
 
@@ -77,3 +78,22 @@ def test_exchange_rates_cross_through_a_third_currency():
 def test_a_limit_that_cannot_be_converted_refuses_rather_than_lapses():
     bench = Bench(max_order_value=Decimal(1000), limit_currency="EUR")
     assert answer(bench.buy(1, 100)) == "fx_rate: a limit is in EUR, and the operator has set no rate for EUR"
+
+
+def test_terms_that_have_passed_are_checked_again_after_any_change():
+    bench = Bench()
+    assert [answer(bench.buy(15, 99)) for _ in range(2)] == ["accepted"] * 2
+    bench.operate("suspend")
+    assert answer(bench.buy(15, 99)).startswith("phase")
+
+    bench = Bench()
+    bench.buy(15, 99), bench.do(Adjust(Parameters(lot_size=10)))
+    assert answer(bench.buy(15, 99)) == "lot_size: 15 is not a multiple of 10"
+
+    bench, today_only = (
+        Bench(timetable=Timetable()),
+        Terms(BUY, 1, px(99), validity=Validity.GTD, expire_date=WEDNESDAY),
+    )
+    assert answer(bench.do(Enter(1, "RED", today_only))) == "accepted"
+    bench.until("10:00", date(2026, 3, 5))
+    assert answer(bench.do(Enter(2, "RED", today_only))) == "expire_date: 2026-03-04 is before today, 2026-03-05"
