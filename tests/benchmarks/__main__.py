@@ -18,7 +18,7 @@ ROWS = {
     row.__name__.replace("_", "-"): row
     for row in (
         *(speed.client, speed.rate, speed.nasdaq, speed.round_trip, speed.fixed_rate),
-        *(speed.deep_book, speed.many_sessions, speed.readers, speed.engine, speed.codec),
+        *(speed.deep_book, speed.many_sessions, speed.readers, speed.console, speed.engine, speed.codec),
         *(restarts.start, restarts.resting, restarts.restart, restarts.days, restarts.snapshots),
         neighbours.neighbours,
     )

@@ -1,9 +1,12 @@
 """The rows for rates and round trips. Each function is one run, with every venue started afresh, in turn."""
 
+import itertools
 import json
 import os
 import subprocess
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from threading import Event
 
 from tests.benchmarks.configuration import SUBSCRIBERS, parkett_settings
 from tests.benchmarks.figures import BenchmarkError, Figure, at_least, at_most
@@ -11,6 +14,7 @@ from tests.benchmarks.lobster import SAMPLE, lobster_flow
 
 REQUESTS = 300_000
 FIXED_RATE = 10_000
+VIEWS = ("console/market", "console/instruments/S0", "console/sessions", "sessions/TRADER0/messages")
 
 
 def rate(bench):
@@ -115,6 +119,29 @@ def readers(bench):
     watched = bench.once(bench.parkett(flow, drop_copy=True), flow, drop_copies=1, subscribers=SUBSCRIBERS)
     label = f"With a drop copy and {SUBSCRIBERS} subscribers to the whole book"
     return _kept(("With none", alone), (label, watched), at_least(0.5, 0.8))
+
+
+def console(bench):
+    """The rate while four consoles are open, one on each of its live views"""
+    flow = bench.flow(bench.scaled(REQUESTS))
+    alone = bench.once(bench.parkett(flow), flow)
+    with bench.parkett(flow) as venue, ThreadPoolExecutor(len(VIEWS)) as tabs:
+        done = Event()
+        venue.api(VIEWS[0])  # which builds the console's routes
+        polling = [tabs.submit(_poll, venue, view, done) for view in VIEWS]
+        try:
+            watched = bench.load(venue, flow)
+        finally:
+            done.set()
+        polls = sum(each.result() for each in polling)
+    return [*_kept(("With none", alone), ("With four", watched), None), Figure("Polls", polls, "", at_least(1))]
+
+
+def _poll(venue, view, done):
+    for count in itertools.count(1):
+        venue.api(view)
+        if done.wait(1):
+            return count
 
 
 def _kept(plain, harder, target):

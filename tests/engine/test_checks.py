@@ -85,9 +85,7 @@ def test_terms_that_have_passed_are_checked_again_after_any_change():
     assert [answer(bench.buy(15, 99)) for _ in range(2)] == ["accepted"] * 2
     bench.operate("suspend")
     assert answer(bench.buy(15, 99)).startswith("phase")
-
-    bench = Bench()
-    bench.buy(15, 99), bench.do(Adjust(Parameters(lot_size=10)))
+    bench.do(Adjust(Parameters(lot_size=10))), bench.operate("resume")
     assert answer(bench.buy(15, 99)) == "lot_size: 15 is not a multiple of 10"
 
     bench, today_only = (
