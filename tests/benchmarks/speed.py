@@ -1,6 +1,5 @@
 """The rows for rates and round trips. Each function is one run, with every venue started afresh, in turn."""
 
-import itertools
 import json
 import os
 import subprocess
@@ -138,10 +137,11 @@ def console(bench):
 
 
 def _poll(venue, view, done):
-    for count in itertools.count(1):
+    count = 0
+    while not done.wait(1 if count else 0):
         venue.api(view)
-        if done.wait(1):
-            return count
+        count += 1
+    return count
 
 
 def _kept(plain, harder, target):
