@@ -30,6 +30,7 @@ _ENCODE: Final = encode_commit
 _MAX_WAITING_BATCHES: Final = 16
 _TRICKLE_BYTES: Final = 4096
 _TRICKLE_LINKS: Final = 16
+_TRICKLE_WORK: Final = 32
 _TICK_S: Final = 0.1
 _SESSION_TIMERS_US: Final = 50_000  # under a tick, so every tick runs them, but not every busy turn
 
@@ -73,6 +74,7 @@ class Pipeline:
         self._has_sealed = Bell()
         self._has_room = Bell()
         self._committing: list[Batch] = []
+        self._has_trickle = False
         self._is_over = False
         self._failure: Exception | None = None
         self._stopping = False
@@ -126,6 +128,8 @@ class Pipeline:
         # While a commit syncs no reply can leave, so a trickle waits for it, and shares one turn.
         if not self._committing or len(self._noticed) >= _TRICKLE_LINKS or link.unread_bytes() >= _TRICKLE_BYTES:
             self._wake.ring()
+        else:
+            self._has_trickle = True
 
     def _fail(self, error: Exception) -> None:
         self._failure = error
@@ -212,6 +216,8 @@ class Pipeline:
             batch.committed()
         elif batch.records or batch.writes or batch.after_commit:
             self._sealed.append(batch)
+        if self._sealed or self._has_trickle:
+            self._has_trickle = self._has_trickle and bool(self._committing and self._noticed)
             self._has_sealed.ring()
 
     def _commit_at_once(self, batch: Batch) -> bool:
@@ -226,8 +232,9 @@ class Pipeline:
 
     async def _commit(self) -> None:
         while self._sealed or not self._is_over:
-            if not self._sealed:
+            if not self._sealed or self._awaits_trickle():
                 await self._has_sealed.wait()
+                continue
             batches, self._sealed = self._sealed, []
             self._has_room.ring()
             records = [record for batch in batches for record in batch.records]
@@ -242,8 +249,14 @@ class Pipeline:
                 self.meters.count(batch, released_us)
                 batch.committed()
             self._committing = []
-            if self._noticed:
+            if self._noticed or self._has_trickle:
                 self._wake.ring()
+
+    def _awaits_trickle(self) -> bool:
+        """One small turn waits for what came during the last sync, which would otherwise wait through two more."""
+        return (
+            self._has_trickle and len(self._sealed) == 1 and self._sealed[0].work < _TRICKLE_WORK and not self._is_over
+        )
 
     def _write(self, writes: list[Write]) -> None:
         for link, output, seq in writes if len(writes) == 1 else _joined(writes):

@@ -25,6 +25,7 @@ class Outbox:
         self.reports = []  # all that a resend would bring, in order
         self.bodies = set()
         self.offered = set()  # the bodies that were meant for a connection, or written to one
+        self.is_reset_after_offers = False  # by the client, or by the venue's daily reset
 
 
 class Ledger:
@@ -42,7 +43,8 @@ class Ledger:
             elif isinstance(entry, Outcome):
                 self._outcome(entry)
             elif isinstance(entry, SequenceReset):
-                self.outboxes[entry.session].numbering = Numbering()
+                outbox = self.outboxes[entry.session]
+                outbox.numbering, outbox.is_reset_after_offers = Numbering(), bool(outbox.offered)
             elif isinstance(entry, CarriedOver):
                 self.outboxes[entry.session].numbering.is_carrying = True
             elif isinstance(entry, Held):

@@ -23,9 +23,9 @@ def check_reports(world, ledger, zone, members, copy, books):
 
 
 def _complete(world, session, ledger):
-    """The session's reports, with those that it gave up by a reset while they were on their way."""
+    """The session's reports, with those that a reset gave up while they were on their way."""
     outbox, seen = ledger.outboxes[session.comp_id], [each.body for each in session.seen]
-    if not session.resets:
+    if not session.resets and not outbox.is_reset_after_offers:
         world.require_equal("delivery", f"what {session.comp_id} has", seen, [each.body for each in outbox.reports])
         return session.seen
     for body in sorted(outbox.bodies.difference(seen, outbox.offered)):
