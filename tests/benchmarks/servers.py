@@ -68,13 +68,12 @@ class Venue(Server):
             return json.load(response)
 
     def resident_bytes(self):
-        """With what its child processes do not share with it."""
+        """Once no child is writing a snapshot, whose copied pages go again with it."""
         process = Path("/proc", str(self._process.pid))
-        total = _memory(process, "Rss:")
-        for children in process.glob("task/*/children"):
-            with contextlib.suppress(FileNotFoundError, ProcessLookupError):  # it has just ended
-                total += sum(_memory(Path("/proc", pid), "Private_") for pid in children.read_text().split())
-        return total
+        while (process / f"task/{process.name}/children").read_text():
+            time.sleep(0.1)
+        lines = (process / "smaps_rollup").read_text().splitlines()
+        return 1024 * sum(int(line.split()[1]) for line in lines if line.startswith("Rss:"))
 
     def data_files(self):
         """The size of each, by its path within the data directory."""
@@ -84,8 +83,3 @@ class Venue(Server):
                 if path.is_file():
                     sizes[str(path.relative_to(data))] = path.stat().st_size
         return sizes
-
-
-def _memory(process, prefix):
-    lines = (process / "smaps_rollup").read_text().splitlines()
-    return 1024 * sum(int(line.split()[1]) for line in lines if line.startswith(prefix))
