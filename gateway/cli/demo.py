@@ -5,14 +5,13 @@ import contextlib
 import signal
 import sys
 from concurrent.futures import Future, ThreadPoolExecutor
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 from urllib.parse import quote
 
 import typer
 
 from gateway.cli.options import Config, reachable
-from gateway.cli.serve import LogFormatOption, LogLevelOption, Port, run_venue
+from gateway.cli.serve import DataDir, LogFormatOption, LogLevelOption, Port, run_venue
 from gateway.cli.traders import Seed, VenueAddress, check_for_crashes
 from gateway.errors import printable
 from gateway.settings.venue import LogFormat, LogLevel, Settings
@@ -23,7 +22,7 @@ if TYPE_CHECKING:
 
 def demo(
     config: Config = None,
-    data_dir: Annotated[Path | None, typer.Option(metavar="DIR", help="Where the journal is kept.")] = None,
+    data_dir: DataDir = None,
     fix_port: Port = None,
     http_port: Port = None,
     log_format: LogFormatOption = None,

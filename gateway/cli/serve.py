@@ -17,6 +17,7 @@ from gateway.settings.venue import LogFormat, LogLevel, Settings
 if TYPE_CHECKING:
     from gateway.server import Running
 
+DataDir = Annotated[Path | None, typer.Option(metavar="DIR", help="Where the journal is kept.")]
 Port = Annotated[int | None, typer.Option(min=0, max=65_535, metavar="N", help="0 picks a free port.")]
 LogFormatOption = Annotated[LogFormat | None, typer.Option(help="Default: auto, which is text only on a terminal.")]
 LogLevelOption = Annotated[LogLevel | None, typer.Option(help="The least grave event to log. Default: info.")]
@@ -24,7 +25,7 @@ LogLevelOption = Annotated[LogLevel | None, typer.Option(help="The least grave e
 
 def serve(
     config: Config = None,
-    data_dir: Annotated[Path | None, typer.Option(metavar="DIR", help="Where the journal is kept.")] = None,
+    data_dir: DataDir = None,
     fix_port: Port = None,
     http_port: Port = None,
     log_format: LogFormatOption = None,

@@ -355,7 +355,7 @@ def reply_route(message: Message) -> str:
 
 
 def _resend_time_problem(message: Message) -> str:
-    if not message.has(43) or message.get(43) != "Y":
+    if message.get(43) != "Y":
         return ""
     first_us, again_us = parse_timestamp(message.get(122)), parse_timestamp(message.get(52))
     # Whole seconds, since an engine may write the two with different precision.

@@ -6,7 +6,6 @@ import errno
 import resource
 import socket
 import ssl
-import time
 from collections.abc import Callable
 from functools import partial
 
@@ -14,6 +13,7 @@ import structlog
 
 from gateway.settings.venue import FixSettings
 from gateway.tls import explain
+from gateway.venue.clock import steady_us
 from gateway.venue.link import Link
 from gateway.venue.lobby import Lobby, Place
 from gateway.venue.rationed_log import RationedLog
@@ -80,7 +80,7 @@ class Acceptor:
                 except OSError as error:
                     is_full = error.errno in (errno.EMFILE, errno.ENFILE)
                     if not (is_full and self._lobby.make_room("the venue can open no more files")):
-                        self._log.warn(_steady_us(), "accept_failed", reason=error.strerror)
+                        self._log.warn(steady_us(), "accept_failed", reason=error.strerror)
                         await asyncio.sleep(_RETRY_S)
                 await asyncio.sleep(0)
 
@@ -107,14 +107,10 @@ class Acceptor:
         return True
 
     def _refused(self, peer: str, reason: str) -> None:
-        self._log.warn(_steady_us(), self._event, session="", peer=peer, reason=reason)
+        self._log.warn(steady_us(), self._event, session="", peer=peer, reason=reason)
 
 
 def _clear_up(connection: socket.socket, place: Place, opening: asyncio.Task[bool]) -> None:
     if opening.cancelled() or opening.exception() is not None or not opening.result():
         place.leave()
         connection.close()
-
-
-def _steady_us() -> int:
-    return time.monotonic_ns() // 1000

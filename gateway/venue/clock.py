@@ -10,8 +10,12 @@ from gateway.fix.timestamps import format_timestamp
 _WALL_TOLERANCE_US = 300_000_000
 
 
+def steady_us() -> int:
+    return time.monotonic_ns() // 1000
+
+
 def real_time() -> Now:
-    return Now(time.time_ns() // 1000, time.monotonic_ns() // 1000)
+    return Now(time.time_ns() // 1000, steady_us())
 
 
 class Clock:
@@ -66,8 +70,8 @@ class ScaledClock(Clock):
         self._origin = (self.now_us, real.steady_us)
 
     def read(self, real: Now) -> int:
-        venue_us, steady_us = self._origin
-        self.now_us = venue_us + (real.steady_us - steady_us) * self._speed.numerator // self._speed.denominator
+        venue_us, began_us = self._origin
+        self.now_us = venue_us + (real.steady_us - began_us) * self._speed.numerator // self._speed.denominator
         return self.now_us
 
     def real_seconds(self, venue_us: int) -> float:

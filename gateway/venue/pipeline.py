@@ -3,7 +3,6 @@ lets their replies go. Turns that finish during one sync share the next: that is
 """
 
 import asyncio
-import time
 from collections.abc import Awaitable, Callable
 from functools import partial
 from typing import Any, Final, Protocol, TypeVar
@@ -16,6 +15,7 @@ from gateway.journal.interface import Journal
 from gateway.journal.records import Commit, Stopped, encode_commit
 from gateway.venue.batch import WORK_PER_TURN, Batch, Write
 from gateway.venue.bell import Bell
+from gateway.venue.clock import steady_us
 from gateway.venue.delays import Delays
 from gateway.venue.link import Link
 from gateway.venue.meters import Meters
@@ -25,7 +25,6 @@ from gateway.venue.switchboard import Switchboard
 T = TypeVar("T")
 _Action = tuple[Callable[[Batch], Awaitable[Any]], asyncio.Future[Any]]
 
-_MONOTONIC_NS: Final = time.monotonic_ns
 _ENCODE: Final = encode_commit
 _MAX_WAITING_BATCHES: Final = 16
 _TRICKLE_BYTES: Final = 4096
@@ -221,10 +220,10 @@ class Pipeline:
             self._has_sealed.ring()
 
     def _commit_at_once(self, batch: Batch) -> bool:
-        began_us = _steady_us()
+        began_us = steady_us()
         if not self._journal.append_at_once(batch.first_number, batch.records):
             return False
-        stored_us = _steady_us()
+        stored_us = steady_us()
         self._write(batch.writes)
         self.meters.commits.add(stored_us - began_us, 1)
         self.meters.count(batch, self._real_time().steady_us)
@@ -240,9 +239,9 @@ class Pipeline:
             records = [record for batch in batches for record in batch.records]
             self._committing = batches
             if records:
-                began_us = _steady_us()
+                began_us = steady_us()
                 await self._journal.append(batches[0].first_number, records)
-                self.meters.commits.add(_steady_us() - began_us, 1)
+                self.meters.commits.add(steady_us() - began_us, 1)
             self._write([write for batch in batches for write in batch.writes])
             released_us = self._real_time().steady_us
             for batch in batches:
@@ -269,10 +268,6 @@ class Pipeline:
             link.close()
         else:
             link.write(output.chunks(self._journal, self._real_time), seq)
-
-
-def _steady_us() -> int:
-    return _MONOTONIC_NS() // 1000
 
 
 def _encode(batch: Batch, commit: Commit) -> list[bytes]:

@@ -1,5 +1,6 @@
 """What every simulated trader does: sends requests, keeps its own orders from the reports, and backs off if refused."""
 
+from abc import ABC, abstractmethod
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -28,7 +29,7 @@ class Resting:
     is_quote: bool = False
 
 
-class Trader:
+class Trader(ABC):
     """A strategy overrides `trade`."""
 
     def __init__(self, random: Random, orders_per_second: int) -> None:
@@ -45,8 +46,8 @@ class Trader:
         self._symbols: dict[str, str] = {}  # of this step's requests, by id
         self._client: Client
 
-    def trade(self, security: Security) -> None:
-        raise NotImplementedError
+    @abstractmethod
+    def trade(self, security: Security) -> None: ...
 
     def attach(self, client: Client) -> None:
         client.replies()  # what it missed is about orders that ended with the last connection
