@@ -10,6 +10,7 @@ import pytest
 import trustme
 from structlog.testing import capture_logs
 
+from gateway.venue.rationed_log import RationedLog
 from tests.gateway.limits.helpers import dial, has_input, is_served, rest, sized
 from tests.gateway.venue.controls import RESET
 from tests.gateway.venue.test_access import knock, outcome, refusals
@@ -160,3 +161,11 @@ def test_the_log_of_refusals_is_rationed(venue, blue):
         assert len(refusals(logs)) == 1000 and is_served(blue)
         venue.wait(0.1), knock_wrongly(), knock_wrongly()
     assert [each.get("lines_left_out") for each in logs if each["event"] == "logon_refused"][999:] == [None, 20]
+
+
+def test_lines_that_only_inform_are_rationed_too():
+    rationed = RationedLog(2)
+    with capture_logs() as logs:
+        for steady_us in (0, 0, 0, 0, 100_000):  # a line is earned in a tenth of a second
+            rationed.info(steady_us, "logged_on")
+    assert [each.get("lines_left_out") for each in logs] == [None, None, 2]

@@ -1,5 +1,6 @@
 """The bounds on HTTP requests and on uploads."""
 
+import asyncio
 import io
 import json
 import zipfile
@@ -9,6 +10,8 @@ from http.client import HTTPResponse
 import openpyxl
 import pytest
 
+from gateway.admin import isolation
+from gateway.tables import TableError
 from tests.gateway.limits.helpers import dial, has_input, is_served, rest
 
 MB = 2**20
@@ -150,3 +153,9 @@ def test_a_long_csv_is_read_to_its_last_row(capped):
     rows = "".join(f"M{number:030}\n" for number in range(3000))
     status, error = capped.http("POST", "/api/uploads/members?name=m.csv", f"id\n{rows}RED".encode())
     assert (status, error["detail"]) == (422, "m.csv: row 3002: RED is already a member")
+
+
+def test_an_upload_that_takes_too_long_to_read(monkeypatch):
+    monkeypatch.setattr(isolation, "_TIME_LIMIT_S", 0)
+    with pytest.raises(TableError, match=r"^slow\.xlsx: takes more than 0 s to read"):
+        asyncio.run(isolation.read_apart("instruments", b"PK", "slow.xlsx", {}, 128))
