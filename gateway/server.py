@@ -14,7 +14,7 @@ from gateway.admin.http_server import HttpServer
 from gateway.errors import ParkettError
 from gateway.fix.session import Now
 from gateway.journal.interface import Journal
-from gateway.journal.sqlite import SqliteJournal
+from gateway.journals import open_journal
 from gateway.settings.access import tls_context
 from gateway.settings.exposure import check_exposure, warnings
 from gateway.settings.venue import Settings
@@ -36,10 +36,6 @@ class Running:
     venue: Venue
 
 
-def open_journal(settings: Settings) -> Journal:
-    return SqliteJournal(settings.data_dir, sync=settings.durability == "fsync")
-
-
 async def serve(
     settings: Settings,
     on_ready: Callable[[Running], None],
@@ -56,7 +52,7 @@ async def serve(
     ):
         venue = Venue(settings, journal, real_time)
         commits = await recover(venue, journal, real_time)
-        log.info("journal_opened", data_dir=str(settings.data_dir), commits=commits, durability=settings.durability)
+        log.info("journal_opened", data_dir=str(settings.journal_dir), commits=commits, durability=settings.durability)
         log.info("clock", mode=venue.clock.mode, now=from_us(venue.clock.read(real_time())).isoformat())
         for code, subject, reason in warnings(settings):
             log.warning(code, reason=reason, **{"session" if code == "no_password" else "port": subject})

@@ -11,7 +11,8 @@ from urllib.parse import quote
 import typer
 
 from gateway.cli.options import Config, reachable
-from gateway.cli.serve import DataDir, LogFormatOption, LogLevelOption, Port, run_venue
+from gateway.cli.running import run_venue
+from gateway.cli.serve import DataDir, LogFormatOption, LogLevelOption, Port
 from gateway.cli.traders import Seed, VenueAddress, check_for_crashes
 from gateway.errors import printable
 from gateway.settings.venue import LogFormat, LogLevel, Settings

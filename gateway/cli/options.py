@@ -22,6 +22,10 @@ Config = Annotated[
     Path | None,
     typer.Option(envvar="PARKETT_CONFIG", metavar="FILE", help="The venue's configuration. Default: the demo venue."),
 ]
+Partition = Annotated[
+    int | None,
+    typer.Option(min=1, metavar="ID", help="Which one, if the venue has partitions; or set PARKETT_PARTITION."),
+]
 
 
 def connection_option(text: str, *names: str, **more: Any) -> Any:

@@ -27,7 +27,7 @@ from gateway.textfile import read_text
 
 Document = dict[str, Any]
 
-_PATH_KEYS = ("data_dir", "file", "tls_certificate", "tls_key", "tls_client_ca")
+_PATH_KEYS = ("data_dir", "file", "tls_certificate", "tls_key", "tls_client_ca", "tls_ca")
 _MAX_DIGITS = 100
 _MAX_DEPTH = 20
 
@@ -58,6 +58,7 @@ def load_settings(
     fix_port: int | None = None,
     http_port: int | None = None,
     edit: Callable[[Document], None] | None = None,
+    partition: int | None = None,
 ) -> Settings:
     """With no path, the demo venue. A demo's name is no path either, and its data goes under the working directory.
 
@@ -81,6 +82,9 @@ def load_settings(
     }
     if data_dir is not None:
         flags["data_dir"] = data_dir
+    if partition is not None:
+        flags["partition"] = partition
+    _take_ports(document, partition or _variables().get("parkett_partition") or document.get("partition"))
     try:
         return _Layered(flags=flags, document=document)  # type: ignore[call-arg]
     except ValidationError as error:
@@ -89,6 +93,16 @@ def load_settings(
         raise ParkettError(f"a PARKETT_* variable cannot be read: {error}") from None
     except RecursionError:  # as from a time zone's name, whose every part is looked up as a package
         raise ParkettError(f"{source}: a value in it, or in a PARKETT_* variable, is nested too deeply") from None
+
+
+def _take_ports(document: Document, partition: object) -> None:
+    """A partition's ports stand in for the file's, so variables and flags still beat them."""
+    tables = document.get("partitions")
+    for table in tables if isinstance(tables, list) else ():
+        if isinstance(table, dict) and str(table.get("id")) == str(partition):
+            for name in ("fix", "http"):
+                if isinstance(document.setdefault(name, {}), dict) and f"{name}_port" in table:
+                    document[name]["port"] = table[f"{name}_port"]
 
 
 def read_toml(path: Path) -> Document:

@@ -14,6 +14,8 @@ from pydantic_settings import BaseSettings, SettingsConfigDict
 from gateway.identifiers import checked_lei, normal_code
 from gateway.settings.energy import Product
 from gateway.settings.fields import Currency, Name, Positive, Price, Quantity, Table, TimeOfDay, nearest
+from gateway.settings.journal import JournalSettings
+from gateway.settings.partitions import PartitionId, PartitionSettings, partition_dir, partition_of
 from gateway.settings.rulebook import Band, Count, Day, MarketSettings, Seconds
 from gateway.settings.secrets import Secret
 
@@ -57,10 +59,6 @@ class HttpSettings(PortSettings):
 class LogSettings(Table):
     format: LogFormat = "auto"
     level: LogLevel = "info"
-
-
-class JournalSettings(Table):
-    snapshot_bytes: Annotated[int, Field(ge=1)] = 64_000_000
 
 
 class ClockSettings(Table):
@@ -237,6 +235,8 @@ class Settings(Table, BaseSettings):
     members: list[MemberSettings] = Field(default=[])
     traders: list[TraderSettings] = Field(default=[])
     sessions: list[SessionSettings] = Field(default=[])
+    partitions: list[PartitionSettings] = Field(default=[])
+    partition: PartitionId | None = None  # the one that this process runs, or that a command is for
 
     @field_validator("data_dir")
     @classmethod
@@ -255,6 +255,18 @@ class Settings(Table, BaseSettings):
     @property
     def rates(self) -> dict[str, Decimal]:
         return {**self.fx, "HUF": Decimal(1)}
+
+    @property
+    def journal_dir(self) -> Path:
+        return partition_dir(self.data_dir, self.partition)
+
+    @property
+    def own_instruments(self) -> list[InstrumentSettings]:
+        return [
+            each
+            for each in self.instruments
+            if partition_of(self.partitions, each.symbol, each.market) == self.partition
+        ]
 
     @model_validator(mode="after")
     def _agree(self) -> Self:

@@ -26,7 +26,7 @@ class Housekeeper:
     ) -> None:
         self._journal = journal
         self._snapshot_bytes = settings.journal.snapshot_bytes
-        self._folder = settings.data_dir
+        self._folder = settings.journal_dir
         self._state_size = state_size
         self._encode = encode
         self._number = 0  # of the last commit that a snapshot covers, or that one was tried at

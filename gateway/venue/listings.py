@@ -56,7 +56,7 @@ class Listings:
         self._dropped: set[str] = set()  # in the journal, but no longer in the configuration
         self._delisted: set[str] = set()
         self._unlistable: dict[str, str] = {}
-        for instrument in settings.instruments:
+        for instrument in settings.own_instruments:
             self._add(instrument.completed(self.rules, self.rates))
 
     def admit(self, instrument: InstrumentSettings) -> InstrumentSettings:
@@ -162,7 +162,7 @@ class Listings:
             adjusted = asdict(adjustments_of(task.instrument))
             if names := [name for name, value in adjusted.items() if value is not None and name not in _OUTLASTING]:
                 log.warning("overridden", symbol=symbol, reason=f"the operator has set {', '.join(sorted(names))}")
-        for instrument in self._settings.instruments:
+        for instrument in self._settings.own_instruments:
             if instrument.symbol in self._delisted:
                 again = ", and listed it again" if instrument.symbol in self.instruments else ""
                 log.warning("overridden", symbol=instrument.symbol, reason=f"the operator has delisted it{again}")

@@ -2,7 +2,7 @@
 
 import gc
 from collections.abc import Callable
-from typing import TypeVar, assert_never
+from typing import TypeVar
 
 from msgspec import DecodeError
 
@@ -10,37 +10,20 @@ from engine.prices import format_price
 from engine.timetable import from_us
 from gateway.errors import ParkettError
 from gateway.fix.session import Now
-from gateway.journal.facts import InstrumentFacts, LongCodes, PositionsReported, Settled
-from gateway.journal.images import Snapshot, decode_snapshot
+from gateway.journal.facts import InstrumentFacts
+from gateway.journal.images import decode_snapshot
 from gateway.journal.interface import Journal, JournalError
 from gateway.journal.records import (
     Commit,
-    Entry,
-    Held,
-    Joined,
-    KillSwitched,
-    Left,
-    OperatorAction,
-    Outcome,
-    Received,
-    Released,
-    Renumbered,
     Stopped,
-    Suspended,
-    ThrottleSet,
-    VenueDay,
     decode_commit,
 )
-from gateway.journal.trades import BustDecided, BustRequested
 from gateway.orders.ticket import Ticket
-from gateway.venue.facts import FactsEntry, facts_of
-from gateway.venue.history import HistoryEntry
-from gateway.venue.listings import ListingEntry
-from gateway.venue.negotiations import NegotiationEntry
+from gateway.venue.applying import apply_entry, restore
+from gateway.venue.facts import facts_of
 from gateway.venue.venue import Venue
 
 T = TypeVar("T")
-_SessionEntry = Received | HistoryEntry
 _DEFINING = ("currency", "nominal", "delivery_start", "delivery_end", "hours")
 
 
@@ -73,7 +56,7 @@ async def recover(venue: Venue, journal: Journal, real_time: Callable[[], Now]) 
 async def _load(venue: Venue, journal: Journal) -> tuple[int, Commit | None]:
     covered, snapshot = await journal.load_snapshot() or (0, b"")
     if covered:
-        _restore(venue, _decoded(decode_snapshot, snapshot, f"the snapshot at commit {covered}"))
+        restore(venue, _decoded(decode_snapshot, snapshot, f"the snapshot at commit {covered}"))
     number, size, bytes_since, ended_day, commit = max(covered - 1, 0), len(snapshot), 0, venue.ended_day, None
     del snapshot
     async for record in journal.scan(number):  # the snapshot's own commit too, for its time and how it ended
@@ -81,7 +64,7 @@ async def _load(venue: Venue, journal: Journal) -> tuple[int, Commit | None]:
         commit = _decoded(decode_commit, record, f"commit {number}")
         if number > covered:
             for position, entry in enumerate(commit.entries):
-                _apply(venue, entry, number, position, commit.real_time_us)
+                apply_entry(venue, entry, number, position, commit.real_time_us)
             venue.tickets.last_id = commit.last_id
             venue.tickets.end_turn()
             bytes_since += len(record)
@@ -94,59 +77,6 @@ def _decoded(decode: Callable[[bytes], T], data: bytes, name: str) -> T:
         return decode(data)
     except DecodeError as error:
         raise JournalError(f"{name} of the journal cannot be read, and may be from a newer Parkett: {error}") from error
-
-
-def _restore(venue: Venue, snapshot: Snapshot) -> None:
-    venue.day, venue.ended_day = snapshot.day, snapshot.ended_day
-    for entry in snapshot.entries:
-        _apply(venue, entry, 0, 0, 0)
-    venue.listings.restore(snapshot.listings, snapshot.trade_counts)
-    for comp_id, image in snapshot.sessions.items():
-        venue.roster.recorded_channel(comp_id).restore(image)
-    venue.tickets.restore(snapshot.tickets)
-    venue.watch.otr.restore(snapshot.otr)
-    venue.watch.short_codes.restore(snapshot.short_codes)
-
-
-def _apply(venue: Venue, entry: Entry, number: int, position: int, real_time_us: int) -> None:
-    if isinstance(entry, Outcome):
-        venue.tickets.recover(entry)
-        venue.listings.recover(entry)
-        venue.feeds.recover(entry)
-        venue.watch.note(entry.symbol, entry.time_us, entry.request, entry.events)
-    elif isinstance(entry, _SessionEntry):
-        channel = venue.roster.recorded_channel(entry.session)
-        if isinstance(entry, Received):
-            channel.next_in, channel.last_heard_at_us = entry.next_in, real_time_us
-        else:
-            channel.next_in = entry.next_in if isinstance(entry, Renumbered) else channel.next_in
-            channel.history.apply(entry, number, position, real_time_us)
-    elif isinstance(entry, Held | Released):
-        venue.gate.recover(entry)
-    elif isinstance(entry, ListingEntry):
-        venue.listings.apply(entry)
-    elif isinstance(entry, VenueDay):
-        venue.start_day(entry.day, number)
-    elif isinstance(entry, KillSwitched):
-        venue.kills.apply(entry)
-    elif isinstance(entry, Suspended):
-        venue.kills.suspend(entry)
-    elif isinstance(entry, Joined | Left):
-        venue.roster.apply(entry)
-    elif isinstance(entry, ThrottleSet):
-        venue.set_rate(entry)
-    elif isinstance(entry, FactsEntry):
-        venue.facts.apply(entry)
-    elif isinstance(entry, NegotiationEntry):
-        venue.negotiations.apply(entry)
-    elif isinstance(entry, BustRequested | BustDecided):
-        venue.busts.apply(entry)
-    elif isinstance(entry, LongCodes):
-        venue.watch.short_codes.apply(entry)
-    elif isinstance(entry, Settled):
-        venue.listings.settlements.apply(entry)
-    elif not isinstance(entry, OperatorAction | PositionsReported | Stopped):  # they change nothing
-        assert_never(entry)
 
 
 def _check_day(venue: Venue, now: Now) -> None:

@@ -18,6 +18,7 @@ from tests.support import manual
 from tests.support.venues import executable, write_config
 
 ROOT = Path(__file__).parents[2]
+_SETTINGS_PAGES = ("configuration.md", "rulebooks.md", "failover.md", "partitions.md")
 
 
 def blocks(page, language):
@@ -53,7 +54,7 @@ def test_the_example_configuration_loads(tmp_path):
 def test_every_setting_is_documented():
     tables = [each for each in vars(models).values() if isinstance(each, type) and issubclass(each, BaseModel)]
     assert MarketSettings in tables
-    text = "".join((ROOT / "docs" / page).read_text() for page in ("configuration.md", "rulebooks.md"))
+    text = "".join((ROOT / "docs" / page).read_text() for page in _SETTINGS_PAGES)
     documented = set(re.findall(r"\w+", " ".join(re.findall(r"`[^`\n]+`", text))))
     assert {key for table in tables for key in table.model_fields} - documented == set()
 

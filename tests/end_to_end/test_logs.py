@@ -103,5 +103,6 @@ def test_every_event_is_documented():
     call = r'(?:log|_visits|get_logger\(\))\.(?:info|warning|error|warn)\(\s*(?:[\w.()]+, )?"(\w+)"'
     events = set(re.findall(call, source))
     assert {"logged_on", "logon_refused", "library_error"} <= events
-    rows = re.findall(r"^\| (`.*?) \|", (ROOT / "docs" / "monitoring.md").read_text(), re.MULTILINE)
+    pages = "".join((ROOT / "docs" / f"{name}.md").read_text() for name in ("monitoring", "failover", "partitions"))
+    rows = re.findall(r"^\| (`.*?) \|", pages, re.MULTILINE)
     assert events - set(re.findall(r"\w+", " ".join(rows))) == set()

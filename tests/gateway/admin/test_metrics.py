@@ -11,7 +11,8 @@ from gateway import server
 from gateway.admin.probes import Scrapes
 from tests.support.wire import BUY, SELL
 
-MANUAL = (Path(__file__).parents[3] / "docs" / "monitoring.md").read_text()
+DOCS = Path(__file__).parents[3] / "docs"
+MANUAL = "".join((DOCS / f"{name}.md").read_text() for name in ("monitoring", "failover", "partitions"))
 
 
 def text_of(venue, **headers):
