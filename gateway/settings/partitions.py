@@ -8,6 +8,7 @@ from pydantic import Field
 from gateway.settings.fields import Name, Table
 
 PartitionId = Annotated[int, Field(ge=1, le=999)]
+IDS_PER_PARTITION = 10**12  # with 999 partitions, an id is still exact as a JSON number
 _FixedPort = Annotated[int, Field(ge=1, le=65_535)]
 
 

@@ -4,6 +4,7 @@ import asyncio
 from collections.abc import Awaitable, Callable
 from datetime import date
 from fractions import Fraction
+from typing import TYPE_CHECKING
 
 import structlog
 
@@ -18,6 +19,7 @@ from gateway.journal.interface import Journal
 from gateway.journal.records import Commit, Delisted, Listed, OperatorAction, ThrottleSet, VenueDay
 from gateway.orders.directory import Directory
 from gateway.orders.tickets import Tickets
+from gateway.settings.partitions import IDS_PER_PARTITION
 from gateway.settings.venue import ClockSettings, InstrumentSettings, Settings
 from gateway.venue.batch import Batch
 from gateway.venue.busts import Busts
@@ -44,6 +46,9 @@ from gateway.venue.trade_desk import TradeDesk
 from gateway.venue.trade_reports import TradeReports
 from gateway.venue.watch import Watch
 
+if TYPE_CHECKING:
+    from gateway.peers import Peers
+
 log = structlog.get_logger()
 
 _QUEUE_POLL_S = 0.01
@@ -51,7 +56,9 @@ _QUEUE_POLL_S = 0.01
 
 class Venue:
     def __init__(self, settings: Settings, journal: Journal, real_time: Callable[[], Now]) -> None:
+        self.settings = settings
         self.journal = journal
+        self.peers = _peers(settings)
         self.pipeline = Pipeline(journal, real_time, settings.fix.max_unsent_bytes)
         self.clock = _clock(settings.clock)
         self.tickets = tickets = Tickets()
@@ -107,6 +114,8 @@ class Venue:
             await self.pipeline.run(self, self.switchboard)
             self.housekeeper.stop()
             self.markets.stop()
+        if self.peers is not None:
+            await self.peers.close()
 
     def begin_quietly(self, batch: Batch) -> bool:
         now_us = self.clock.read(batch.now)
@@ -191,6 +200,7 @@ class Venue:
 
     async def _start(self, batch: Batch, now_us: int) -> None:
         self._has_started = True
+        self.tickets.last_id = max(self.tickets.last_id, (self.settings.partition or 0) * IDS_PER_PARTITION)
         self.markets.now_us = now_us
         self.facts.record(batch, VenueFacts(self.zone.key))
         self.facts.record_members(batch, self.roster)
@@ -214,6 +224,14 @@ class Venue:
     def _log_out_soon(self, channel: Channel, text: str) -> None:
         """Not in the middle of reading its messages."""
         self.pipeline.defer(lambda batch: self.switchboard.log_out(batch, channel, text))
+
+
+def _peers(settings: Settings) -> "Peers | None":
+    if settings.partition is None:
+        return None
+    from gateway.peers import Peers  # its HTTP client is slow to import
+
+    return Peers(settings)
 
 
 def _clock(settings: ClockSettings) -> Clock:
