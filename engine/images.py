@@ -1,6 +1,7 @@
 """An instrument's state as a snapshot holds it. Stored by position: a new field goes last and has a default."""
 
 from datetime import date
+from typing import Generic, TypeVar
 
 from msgspec import Struct
 
@@ -10,6 +11,23 @@ from engine.parameters import Parameters
 from engine.phases import Phase
 from engine.terms import Terms
 
+T = TypeVar("T")
+
+
+class Column(Struct, Generic[T], array_like=True, gc=False):
+    """One field of many orders. Each value is stored once, and the orders share it again when they are read."""
+
+    distinct: list[T]
+    indexes: list[int]
+
+    @staticmethod
+    def of(values: list[T]) -> "Column[T]":
+        index = {value: position for position, value in enumerate(dict.fromkeys(values))}
+        return Column(list(index), list(map(index.__getitem__, values)) if len(index) > 1 else [0] * len(values))
+
+    def values(self) -> list[T]:
+        return list(map(self.distinct.__getitem__, self.indexes))
+
 
 class StopImage(Struct, array_like=True, gc=False):
     price: int
@@ -17,18 +35,26 @@ class StopImage(Struct, array_like=True, gc=False):
     is_reached: bool
 
 
-class OrderImage(Struct, array_like=True, gc=False):
-    id: int
-    member: str
-    terms: int  # an index in its instrument's
-    entered_on: date
-    sequence: int
-    open: int
-    hidden: int = 0
-    in_book: bool = True
-    is_quote: bool = False
-    stop: StopImage | None = None
-    untriggered: Terms | None = None
+class UnusualOrder(Struct, array_like=True, gc=False):
+    """The rest of an order, unless it is simply in the book, and all shown."""
+
+    hidden: int
+    in_book: bool
+    is_quote: bool
+    stop: StopImage | None
+    untriggered: Terms | None
+
+
+class OrdersImage(Struct, array_like=True, gc=False):
+    """In order of entry. They are columns, since a struct for each would take seconds in a deep book."""
+
+    ids: list[int]
+    sequences: list[int]
+    open: list[int]
+    members: Column[str]
+    terms: Column[Terms]
+    entered_on: Column[date]
+    unusual: dict[int, UnusualOrder]
 
 
 class InstrumentImage(Struct, array_like=True):
@@ -46,8 +72,7 @@ class InstrumentImage(Struct, array_like=True):
     changed_days: list[Rescheduled]
     has_closed: bool
     halts: list[tuple[int, int]]
-    terms: list[Terms]  # each once, since many orders have the same
-    orders: list[OrderImage]  # in order of entry
+    orders: OrdersImage
     last_sequence: int
     at_close: tuple[list[int], list[int]]  # sells, then buys
     quotes: dict[str, tuple[int, int]]

@@ -1,10 +1,10 @@
 """Takes an instrument's image, and brings a new instrument to the state that an image shows."""
 
-from sys import intern
+from datetime import date
 
 from engine.book import Order
 from engine.events import Adjusted, Rescheduled
-from engine.images import InstrumentImage, OrderImage
+from engine.images import Column, InstrumentImage, OrdersImage, UnusualOrder
 from engine.instrument import Instrument
 from engine.parameters import Parameters
 from engine.phases import RULES, Matching
@@ -21,8 +21,6 @@ def image_of(instrument: Instrument) -> InstrumentImage:
     state = instrument._state
     orders, corridors, adjusted = state.orders, state.corridors, state.adjustments
     has_own_prices = state.has_traded or adjusted.reference_price or adjusted.base_price
-    terms: dict[Terms, int] = {}
-    images = [_order_image(order, terms.setdefault(order.terms, len(terms)), orders) for order in orders.by_id.values()]
     return InstrumentImage(
         adjusted,
         (corridors.reference_price, corridors.static_reference, corridors.base_price) if has_own_prices else None,
@@ -36,8 +34,7 @@ def image_of(instrument: Instrument) -> InstrumentImage:
         [Rescheduled(day, starts) for day, starts in state.changed_days.items()],
         state.has_closed,
         list(state.halts),
-        list(terms),
-        images,
+        _image_of_orders(orders),
         orders.last_sequence,
         (list(orders.at_close(False)), list(orders.at_close(True))),
         dict(state.quotes),
@@ -62,11 +59,8 @@ def restore(instrument: Instrument, image: InstrumentImage) -> None:
     state.day, state.has_closed, state.halts = image.day, image.has_closed, list(image.halts)
     state.quotes, state.pending_cancels = dict(image.quotes), dict(image.pending_cancels)
 
-    orders, terms = state.orders, image.terms
-    orders.reopen([_order(each, terms[each.terms]) for each in image.orders], image.last_sequence)
-    for each in image.orders:
-        if each.stop is not None:
-            orders.stops.restore(orders.by_id[each.id], each.stop)
+    orders = state.orders
+    _restore_orders(orders, image.orders, image.last_sequence)
     orders.queue_at_close(state.auction_price if state.rules.matching is Matching.AT_CLOSE else 0)
     for buys in (False, True):
         queue = orders.at_close(buys)
@@ -74,15 +68,42 @@ def restore(instrument: Instrument, image: InstrumentImage) -> None:
         queue.update([(order_id, orders.by_id[order_id]) for order_id in image.at_close[buys]])
 
 
-def _order_image(order: Order, terms: int, orders: Registry) -> OrderImage:
-    return OrderImage(
-        order.id, order.member, terms, order.entered_on, order.sequence, order.open, order.hidden,
-        order.in_book, order.is_quote, orders.stops.image_of(order.id), order.untriggered,
-    )  # fmt: skip
+def _image_of_orders(registry: Registry) -> OrdersImage:
+    orders, stops = list(registry.by_id.values()), registry.stops
+    has_stops = bool(stops.armed or stops.reached)
+    unusual: dict[int, UnusualOrder] = {}
+    for order in orders:
+        stop = stops.image_of(order.id) if has_stops else None
+        if order.hidden or not order.in_book or order.is_quote or stop is not None or order.untriggered is not None:
+            unusual[order.id] = UnusualOrder(order.hidden, order.in_book, order.is_quote, stop, order.untriggered)
+    return OrdersImage(
+        list(registry.by_id),
+        [order.sequence for order in orders],
+        [order.open for order in orders],
+        Column.of([order.member for order in orders]),
+        Column.of([order.terms for order in orders]),
+        Column.of([order.entered_on for order in orders]),
+        unusual,
+    )
 
 
-def _order(image: OrderImage, terms: Terms) -> Order:
-    order = Order(image.id, intern(image.member), terms, image.entered_on, image.sequence)
-    order.open, order.hidden, order.in_book = image.open, image.hidden, image.in_book
-    order.is_quote, order.untriggered = image.is_quote, image.untriggered
-    return order
+def _restore_orders(registry: Registry, image: OrdersImage, last_sequence: int) -> None:
+    ids: list[int] = image.ids
+    sequences: list[int] = image.sequences
+    quantities: list[int] = image.open
+    members: list[str] = image.members.values()
+    terms: list[Terms] = image.terms.values()
+    days: list[date] = image.entered_on.values()
+    unusual: dict[int, UnusualOrder] = image.unusual
+    orders: list[Order] = []
+    for at in range(len(ids)):
+        order = Order(ids[at], members[at], terms[at], days[at], sequences[at])
+        order.open, order.in_book = quantities[at], True
+        orders.append(order)
+        rest = unusual.get(order.id) if unusual else None
+        if rest is not None:
+            order.hidden, order.in_book = rest.hidden, rest.in_book
+            order.is_quote, order.untriggered = rest.is_quote, rest.untriggered
+            if rest.stop is not None:
+                registry.stops.restore(order, rest.stop)
+    registry.reopen(orders, last_sequence)

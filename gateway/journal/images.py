@@ -8,7 +8,7 @@ from datetime import date
 from msgspec import Raw, Struct, msgpack
 
 from engine.events import Traded
-from engine.images import InstrumentImage
+from engine.images import Column, InstrumentImage
 from engine.orders import OrderType
 from engine.phases import Phase
 from engine.terms import Terms
@@ -21,12 +21,14 @@ class _Image(Struct, array_like=True, gc=False):
 
 
 class TicketImage(_Image):
+    """A finished one."""
+
     order_id: int
     session: str
     cl_ord_id: str
     member: str
     symbol: str
-    terms: Terms | int  # a live one has an index in the snapshot's
+    terms: Terms
     status: str
     reports: int
     previous_id: str = ""
@@ -60,6 +62,39 @@ class PlainTicketImage(_Image):
     turnover: str
 
 
+class TicketDetails(Struct, array_like=True, gc=False, frozen=True):
+    account: str
+    text: str
+    trader: str
+    audit: Audit | None
+    spelling: tuple[int, ...]
+    route: str
+    is_quote: bool
+
+
+class TicketProgress(_Image):
+    status: str
+    reports: int
+    previous_id: str
+    has_traded: bool
+    filled: int
+    turnover: str
+    cancel_id: str
+
+
+class LiveTickets(_Image):
+    """Oldest first, in columns as an instrument's orders are."""
+
+    ids: list[int]
+    cl_ord_ids: list[str]
+    sessions: Column[str]
+    members: Column[str]
+    symbols: Column[str]
+    terms: Column[Terms]
+    details: Column[TicketDetails | None]
+    progress: dict[int, TicketProgress]  # of those that have had more than their first report
+
+
 class TradeImage(_Image):
     """`buy_report` and `sell_report` number its fills' ExecIDs. `previous_price` is 0 for the instrument's first."""
 
@@ -73,8 +108,7 @@ class TradeImage(_Image):
 
 class TicketsImage(_Image):
     last_id: int
-    terms: list[Terms]
-    live: list[TicketImage]
+    live: LiveTickets
     finished: dict[int, bytes]  # today's, each an encoded TicketImage
     used: dict[str, dict[str, int]]  # by session and ClOrdID, the order that it names
     trades: dict[str, dict[int, TradeImage]]  # by symbol and number
@@ -106,15 +140,21 @@ class SessionImage(_Image):
     missed: list[tuple[int, int]]
 
 
-class CountedOrder(_Image):
+class OpenCounted(_Image):
+    ids: list[int]
+    open: list[int]
+    members: Column[str]
+    types: Column[OrderType]
+
+
+class TradedCounted(_Image):
     order_id: int
     member: str
+    type: OrderType
     open: int
-    is_open: bool = True
-    filled: int = 0
-    fills_today: int = 0
-    type: OrderType = OrderType.LIMIT
-    trade_weight: int = 0
+    filled: int
+    fills_today: int
+    trade_weight: int
 
 
 class CountsImage(_Image):
@@ -133,7 +173,8 @@ class CountsImage(_Image):
 class OtrImage(_Image):
     day: date
     counts: list[CountsImage]
-    orders: list[CountedOrder]  # those that are open, or have traded today
+    open: OpenCounted
+    traded: list[TradedCounted]  # today, or earlier and still open
 
 
 class ShortCodesImage(_Image):

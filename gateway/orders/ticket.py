@@ -2,12 +2,19 @@
 
 from __future__ import annotations
 
-from sys import intern
 from typing import Final
 
 from engine.events import Traded
 from engine.terms import Terms
-from gateway.journal.images import PlainTicketImage, TicketImage, TradeImage, decode_ticket, encode_image
+from gateway.journal.images import (
+    PlainTicketImage,
+    TicketDetails,
+    TicketImage,
+    TicketProgress,
+    TradeImage,
+    decode_ticket,
+    encode_image,
+)
 from gateway.journal.records import Request
 from gateway.journal.trades import Audit
 from gateway.orders.details import Wording
@@ -62,7 +69,7 @@ class Ticket:
     def terms(self) -> Terms:
         return self.wording.terms
 
-    def take_details(self, source: Request | TicketImage) -> None:
+    def take_details(self, source: Request | TicketImage | TicketDetails) -> None:
         self.account, self.text, self.trader = source.account, source.text, source.trader
         self.audit, self.spelling, self.route = source.audit, source.spelling, source.route
 
@@ -72,19 +79,28 @@ class Ticket:
     def rename(self, cl_ord_id: str) -> None:
         self.previous_id, self.cl_ord_id = self.cl_ord_id, cl_ord_id
 
+    def take_progress(self, source: TicketImage | TicketProgress) -> None:
+        self.status, self.reports = source.status, source.reports
+        self.is_live = self.status in (NEW, PARTLY_FILLED, PENDING_CANCEL)
+        self.previous_id, self.cancel_id, self.has_traded = source.previous_id, source.cancel_id, source.has_traded
+        self.filled, self.turnover = source.filled, int(source.turnover or "0")
+
+    def has_details(self) -> bool:
+        has_words = bool(self.account or self.text or self.trader or self.spelling or self.route)
+        return has_words or self.is_quote or self.audit is not None
+
     def packed(self) -> bytes:
-        is_plain = not (self.account or self.text or self.trader or self.spelling or self.route or self.cancel_id)
-        if not is_plain or self.is_quote or self.audit is not None:
-            return _ENCODE(self.image(self.terms))
+        if self.cancel_id or self.has_details():
+            return _ENCODE(self._image())
         plain = PlainTicketImage(
             self.order_id, self.session, self.cl_ord_id, self.member, self.symbol, self.wording.packed(), self.status,
             self.reports, self.previous_id, self.has_traded, self.filled, str(self.turnover) if self.turnover else "",
         )  # fmt: skip
         return _ENCODE(plain)
 
-    def image(self, terms: Terms | int) -> TicketImage:
+    def _image(self) -> TicketImage:
         return TicketImage(
-            self.order_id, self.session, self.cl_ord_id, self.member, self.symbol, terms, self.status,
+            self.order_id, self.session, self.cl_ord_id, self.member, self.symbol, self.terms, self.status,
             self.reports, self.previous_id, self.has_traded, self.filled, str(self.turnover) if self.turnover else "",
             self.account, self.text, self.trader, self.audit, self.spelling, self.route, self.is_quote, self.cancel_id,
         )  # fmt: skip
@@ -92,19 +108,11 @@ class Ticket:
 
 def unpack_ticket(packed: bytes) -> Ticket:
     image = decode_ticket(packed)
-    assert isinstance(image.terms, Terms), "a packed ticket has its own terms"
-    return ticket_from(image, Wording(image.terms, image.spelling))
-
-
-def ticket_from(image: TicketImage, wording: Wording) -> Ticket:
-    session, member, symbol = intern(image.session), intern(image.member), intern(image.symbol)
-    ticket = Ticket(image.order_id, session, image.cl_ord_id, member, symbol, wording)
+    wording = Wording(image.terms, image.spelling)
+    ticket = Ticket(image.order_id, image.session, image.cl_ord_id, image.member, image.symbol, wording)
     ticket.take_details(image)
+    ticket.take_progress(image)
     ticket.is_quote = image.is_quote
-    ticket.status, ticket.reports = image.status, image.reports
-    ticket.is_live = ticket.status in (NEW, PARTLY_FILLED, PENDING_CANCEL)
-    ticket.previous_id, ticket.cancel_id, ticket.has_traded = image.previous_id, image.cancel_id, image.has_traded
-    ticket.filled, ticket.turnover = image.filled, int(image.turnover or "0")
     return ticket
 
 

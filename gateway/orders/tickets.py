@@ -41,9 +41,9 @@ from gateway.orders.ticket import (
     LiveOrders,
     Ticket,
     Trade,
-    ticket_from,
     unpack_ticket,
 )
+from gateway.orders.ticket_columns import columns_of, tickets_from
 from gateway.orders.values import MAX_ID_LENGTH
 
 _MAX_IDS_WITH_MASS_CANCELS: Final = 1_000_000
@@ -156,18 +156,16 @@ class Tickets:
 
     def image(self) -> TicketsImage:
         used = {session: blotter.used for session, blotter in self._blotters.items() if blotter.used}
-        terms: dict[Terms, int] = {}
-        live = [ticket.image(terms.setdefault(ticket.terms, len(terms))) for ticket in self.by_id.values()]
-        return TicketsImage(self.last_id, list(terms), live, self._finished, used, self._trades, self._last_prices)
+        live = columns_of(self.by_id)
+        return TicketsImage(self.last_id, live, self._finished, used, self._trades, self._last_prices)
 
     def restore(self, image: TicketsImage) -> None:
         self.last_id, self._finished = image.last_id, image.finished
         self._trades, self._last_prices = image.trades, image.last_prices
         for session, used in image.used.items():
             self.blotter(session).used = used
-        for each in image.live:
-            terms = image.terms[each.terms] if isinstance(each.terms, int) else each.terms
-            self.open(ticket_from(each, self._wording(terms, each.spelling)))
+        for ticket in tickets_from(image.live):
+            self.open(ticket)
 
     def recover(self, outcome: Outcome) -> None:
         request = outcome.request

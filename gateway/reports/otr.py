@@ -7,10 +7,11 @@ from typing import Final
 from mypy_extensions import mypyc_attr
 
 from engine.events import Accepted, Amended, Busted, Cancelled, Event, Expired, Quoted, Traded, Triggered
+from engine.images import Column
 from engine.orders import STOPS, CancelReason, OrderType
 from engine.terms import Terms
 from gateway.journal.facts import InstrumentFacts, MemberFacts, VenueFacts
-from gateway.journal.images import CountedOrder, OtrImage
+from gateway.journal.images import OpenCounted, OtrImage, TradedCounted
 from gateway.journal.records import Entry, Outcome
 from gateway.reports.days import Days
 from gateway.reports.ratios import Counts, OtrRow, Scope, scope_name
@@ -79,13 +80,11 @@ class OtrCounter:
 
     def image(self) -> OtrImage:
         counts = [each.image() for _, scope in sorted(self._scopes.items()) for each in scope.counts.values()]
-        orders = [_order_image(order_id, order, True) for order_id, order in self._open.items()]
-        orders += [
-            _order_image(order_id, self._executed[order_id], False)
-            for order_id in sorted(self._executed)
-            if order_id not in self._open
-        ]
-        return OtrImage(self._day, counts, orders)
+        orders = list(self._open.values())
+        members, types = Column.of([each.member for each in orders]), Column.of([each.type for each in orders])
+        still_open = OpenCounted(list(self._open), [each.open for each in orders], members, types)
+        traded = self._executed | {order_id: order for order_id, order in self._open.items() if order.filled}
+        return OtrImage(self._day, counts, still_open, [_traded(each, traded[each]) for each in sorted(traded)])
 
     def restore(self, image: OtrImage) -> None:
         """After the reference data."""
@@ -94,14 +93,17 @@ class OtrCounter:
             scope = self._scopes.setdefault((each.market, each.scope), Scope(each.scope, each.market))
             counts = scope.counts[each.member] = Counts(scope, each.member, each.member in self._market_makers)
             counts.restore(each)
-        for counted in image.orders:
-            order = _Order(intern(counted.member), counted.type, counted.open)
-            order.filled, order.fills_today = counted.filled, counted.fills_today
-            order.trade_weight = counted.trade_weight
-            if counted.is_open:
-                self._open[counted.order_id] = order
+        ids: list[int] = image.open.ids
+        quantities: list[int] = image.open.open
+        members: list[str] = image.open.members.values()
+        types: list[OrderType] = image.open.types.values()
+        for at in range(len(ids)):
+            self._open[ids[at]] = _Order(members[at], types[at], quantities[at])
+        for traded in image.traded:
+            order = self._open.get(traded.order_id) or _Order(intern(traded.member), traded.type, traded.open)
+            order.filled, order.fills_today, order.trade_weight = traded.filled, traded.fills_today, traded.trade_weight
             if order.fills_today:
-                self._executed[counted.order_id] = order
+                self._executed[traded.order_id] = order
 
     def count(self, symbol: str, time_us: int, events: list[Event]) -> None:
         day = self._days.of(time_us)
@@ -235,9 +237,9 @@ class OtrCounter:
             counts.set_limits(counts.member in self._market_makers)
 
 
-def _order_image(order_id: int, order: _Order, is_open: bool) -> CountedOrder:
-    return CountedOrder(
-        order_id, order.member, order.open, is_open, order.filled, order.fills_today, order.type, order.trade_weight
+def _traded(order_id: int, order: _Order) -> TradedCounted:
+    return TradedCounted(
+        order_id, order.member, order.type, order.open, order.filled, order.fills_today, order.trade_weight
     )
 
 
