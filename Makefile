@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/pip --quiet --disable-pip-version-check
 
-.PHONY: run test lint format wheel test-wheel simulate crash fuzz bench bench-engine docs clean
+.PHONY: run test lint format wheel test-wheel test-install simulate crash fuzz bench bench-engine docs clean
 
 run: .venv/installed  ## Start the demo venue; ARGS passes flags to `parkett serve`
 	@$(BIN)/parkett serve $(ARGS)
@@ -27,6 +27,9 @@ wheel: .venv/installed  ## The mypyc-compiled wheel, in dist/
 test-wheel: wheel  ## The tests again, on the wheel installed outside the checkout
 	PYTHON=$(PYTHON) bash .ci/test-wheel dist/*.whl
 
+test-install:  ## Wheel, sdist and git URL, with a compiler and without; ARGS takes --python, --way and --compiler
+	$(PYTHON) -m tests.installs $(ARGS)
+
 crash: .venv/dev-installed  ## 200 rounds of kill -9 under load; ARGS takes --rounds and --seed
 	$(BIN)/python -m tests.crashes $(ARGS)
 
@@ -37,7 +40,8 @@ bench: .venv/dev-installed  ## The wheel against QuickFIX C++; ARGS picks rows, 
 	$(BIN)/python -m tests.benchmarks --check
 	$(MAKE) wheel
 	$(PYTHON) -m venv --clear .bench/env
-	.bench/env/bin/python -I -m pip --quiet --disable-pip-version-check install --constraint requirements-dev.txt dist/*.whl
+	.bench/env/bin/python -I -m pip --quiet --disable-pip-version-check install --constraint requirements-dev.txt \
+		"$$(echo dist/*.whl)[jetstream]"
 	$(BIN)/python -m tests.benchmarks $(ARGS)
 
 bench-engine: .venv/dev-installed  ## Auctions, stop cascades and cancels at scale

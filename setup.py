@@ -48,7 +48,8 @@ def extensions() -> list[Extension]:
     paths = [f"{folder}/{name}.py" for folder, names in HOT_MODULES.items() for name in names.split()]
     scanning = Extension("gateway.fix.scanning", ["gateway/fix/scanning.py"], extra_compile_args=["-O3", "-g0"])
     by_cython = cythonize(scanning, build_dir="build", compiler_directives={"annotation_typing": False}, quiet=True)
-    return [*mypycify(paths, debug_level="0", group_name="parkett"), *by_cython]
+    level = os.environ.get("MYPYC_OPT_LEVEL", "3")
+    return [*mypycify(paths, opt_level=level, debug_level="0", group_name="parkett"), *by_cython]
 
 
 setup(
