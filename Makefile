@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/pip --quiet --disable-pip-version-check
 
-.PHONY: run test lint format wheel test-wheel test-install simulate crash fuzz bench bench-engine docs clean
+.PHONY: run test lint format wheel test-wheel test-install simulate crash failover fuzz bench bench-engine docs clean
 
 run: .venv/installed  ## Start the demo venue; ARGS passes flags to `parkett serve`
 	@$(BIN)/parkett serve $(ARGS)
@@ -32,6 +32,9 @@ test-install:  ## Wheel, sdist and git URL, with a compiler and without; ARGS ta
 
 crash: .venv/dev-installed  ## 200 rounds of kill -9 under load; ARGS takes --rounds and --seed
 	$(BIN)/python -m tests.crashes $(ARGS)
+
+failover: .venv/dev-installed  ## Takeovers and lost JetStream servers under load; ARGS takes --rounds and --seed
+	$(BIN)/python -m tests.crashes.failover $(ARGS)
 
 fuzz: .venv/dev-installed  ## Ten minutes on each target; ARGS takes --seconds, --target, --seed and --replay
 	$(BIN)/python -m tests.fuzz $(ARGS)

@@ -19,9 +19,11 @@ HOT_MODULES = {
     "gateway/journal": "kinds",
     "gateway/reports": "days otr ratios",
     "gateway/controls": "allowance kill limits throttle",
-    "gateway/orders": "audit codes details directory quotes reports requests ticket tickets values versions",
+    "gateway/orders": (
+        "audit codes details directory quotes reports requests ticket ticket_columns tickets values versions"
+    ),
     "gateway/venue": (
-        "batch bell channel feeds gate history link markets meters pipeline publisher quoting router "
+        "batch bell channel contradictions feeds gate history link markets meters pipeline publisher quoting router "
         "switchboard trading_session watch"
     ),
 }
@@ -49,7 +51,11 @@ def extensions() -> list[Extension]:
     scanning = Extension("gateway.fix.scanning", ["gateway/fix/scanning.py"], extra_compile_args=["-O3", "-g0"])
     by_cython = cythonize(scanning, build_dir="build", compiler_directives={"annotation_typing": False}, quiet=True)
     level = os.environ.get("MYPYC_OPT_LEVEL", "3")
-    return [*mypycify(paths, opt_level=level, debug_level="0", group_name="parkett"), *by_cython]
+    # What they merely import is not compiled, so a library that only it needs may be missing here.
+    return [
+        *mypycify(["--follow-imports=silent", *paths], opt_level=level, debug_level="0", group_name="parkett"),
+        *by_cython,
+    ]
 
 
 setup(
