@@ -23,6 +23,7 @@ class Throttle:
         self._latest_us = 0
         self._latest = 0
         self._earlier: deque[tuple[int, int]] = deque()
+        self._oldest_us = 0  # of the earlier ones
         self._admitted = 0
 
     def is_full(self, steady_us: int) -> bool:
@@ -46,10 +47,14 @@ class Throttle:
     def _move_to(self, steady_us: int) -> None:
         earlier = self._earlier
         if self._latest:
+            if self._latest == self._admitted:
+                self._oldest_us = self._latest_us
             earlier.append((self._latest_us, self._latest))
         self._latest_us, self._latest = steady_us, 0
-        while earlier and steady_us - earlier[0][0] >= WINDOW_US:
+        while self._admitted and steady_us - self._oldest_us >= WINDOW_US:
             self._admitted -= earlier.popleft()[1]
+            if self._admitted:
+                self._oldest_us = earlier[0][0]
 
 
 class MarketThrottles:

@@ -36,14 +36,15 @@ class Runs:
         self.next_seq = 1
         self.starts = array("q")  # for each run, its first number, commit, position and skip
         self.can_extend = False  # the last run ends with the session's latest message
+        self.last_commit = 0  # the last run's
 
     def append(self, run: Run) -> None:
         self.starts.extend((self.next_seq, run.commit, run.position, run.skip))
         self.next_seq += run.length
-        self.can_extend = False
+        self.can_extend, self.last_commit = False, run.commit
 
     def append_sent(self, commit: int, position: int, length: int) -> None:
-        if self.can_extend and commit - self.starts[-3] < _RUN_COMMITS:
+        if self.can_extend and commit - self.last_commit < _RUN_COMMITS:
             self.next_seq += length
         else:
             self.append(Run(commit, position, 0, length))
@@ -80,6 +81,7 @@ class History:
     def restore(self, image: SessionImage) -> None:
         runs = self.runs
         runs.next_seq, runs.starts, runs.can_extend = image.next_out, array("q", image.runs), image.can_extend
+        runs.last_commit = image.runs[-3] if image.runs else 0
         self.reset_at_us, self._missed = image.reset_at_us, list(image.missed)
         self.carried = [Run(*run) for run in image.carried]
 

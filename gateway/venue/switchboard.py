@@ -126,12 +126,12 @@ class Switchboard:
 
     def _read(self, batch: Batch, connection: _Connection) -> bool:
         received: list[bytes] = []
-        limit = batch.work + WORK_PER_TURN
+        began, limit = batch.work, batch.work + WORK_PER_TURN
         drained = has_resumed = False
         while not connection.closed and not drained and batch.work < limit:
-            batch.work += 1
             session, channel = connection.session, connection.channel
             if session is not None and channel is not None and session.has_backlog():
+                batch.work += 1
                 has_resumed = True
                 self._act(batch, connection, channel, session.resume(batch.now))
                 continue
@@ -144,6 +144,7 @@ class Switchboard:
             elif isinstance(message, Garbled):
                 self._garbled(batch, connection, message)
             else:
+                batch.work += 1
                 if session is None or channel is None:
                     self._log_on(batch, connection, message)
                     if connection.attempt is not None:
@@ -153,6 +154,7 @@ class Switchboard:
                     _charge(batch, connection, session, channel, message)
                 received.append(message.masked())
 
+        batch.work = max(batch.work, began + 1)  # dripped bytes count too
         session, channel = connection.session, connection.channel
         if (received or has_resumed) and session is not None and channel is not None:
             channel.next_in, channel.last_heard_at_us = session.next_in, batch.now.utc_us
