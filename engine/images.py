@@ -1,6 +1,8 @@
 """An instrument's state as a snapshot holds it. Stored by position: a new field goes last and has a default."""
 
 from datetime import date
+from itertools import chain
+from operator import sub
 from typing import Generic, TypeVar
 
 from msgspec import Struct
@@ -29,6 +31,10 @@ class Column(Struct, Generic[T], array_like=True, gc=False):
         return list(map(self.distinct.__getitem__, self.indexes))
 
 
+def steps(numbers: list[int]) -> list[int]:
+    return list(map(sub, numbers, chain([0], numbers)))
+
+
 class StopImage(Struct, array_like=True, gc=False):
     price: int
     followed: int
@@ -46,11 +52,14 @@ class UnusualOrder(Struct, array_like=True, gc=False):
 
 
 class OrdersImage(Struct, array_like=True, gc=False):
-    """In order of entry. They are columns, since a struct for each would take seconds in a deep book."""
+    """In order of entry. They are columns, since a struct for each would take seconds in a deep book.
 
-    ids: list[int]
-    sequences: list[int]
-    open: list[int]
+    A step is the difference from the order before, or from 0: small numbers take no memory to read.
+    """
+
+    id_steps: list[int]
+    sequence_steps: list[int]
+    open: Column[int]
     members: Column[str]
     terms: Column[Terms]
     entered_on: Column[date]

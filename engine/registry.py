@@ -160,4 +160,7 @@ class Registry:
 
 
 def oldest_first(orders: list[Order]) -> list[Order]:
-    return sorted(orders, key=lambda order: order.sequence)
+    for at in range(1, len(orders)):
+        if orders[at].sequence < orders[at - 1].sequence:
+            return sorted(orders, key=lambda order: order.sequence)
+    return orders

@@ -4,7 +4,7 @@ from datetime import date
 
 from engine.book import Order
 from engine.events import Adjusted, Rescheduled
-from engine.images import Column, InstrumentImage, OrdersImage, UnusualOrder
+from engine.images import Column, InstrumentImage, OrdersImage, UnusualOrder, steps
 from engine.instrument import Instrument
 from engine.parameters import Parameters
 from engine.phases import RULES, Matching
@@ -77,9 +77,9 @@ def _image_of_orders(registry: Registry) -> OrdersImage:
         if order.hidden or not order.in_book or order.is_quote or stop is not None or order.untriggered is not None:
             unusual[order.id] = UnusualOrder(order.hidden, order.in_book, order.is_quote, stop, order.untriggered)
     return OrdersImage(
-        list(registry.by_id),
-        [order.sequence for order in orders],
-        [order.open for order in orders],
+        steps(list(registry.by_id)),
+        steps([order.sequence for order in orders]),
+        Column.of([order.open for order in orders]),
         Column.of([order.member for order in orders]),
         Column.of([order.terms for order in orders]),
         Column.of([order.entered_on for order in orders]),
@@ -88,16 +88,18 @@ def _image_of_orders(registry: Registry) -> OrdersImage:
 
 
 def _restore_orders(registry: Registry, image: OrdersImage, last_sequence: int) -> None:
-    ids: list[int] = image.ids
-    sequences: list[int] = image.sequences
-    quantities: list[int] = image.open
+    id_steps: list[int] = image.id_steps
+    sequence_steps: list[int] = image.sequence_steps
+    quantities: list[int] = image.open.values()
     members: list[str] = image.members.values()
     terms: list[Terms] = image.terms.values()
     days: list[date] = image.entered_on.values()
     unusual: dict[int, UnusualOrder] = image.unusual
     orders: list[Order] = []
-    for at in range(len(ids)):
-        order = Order(ids[at], members[at], terms[at], days[at], sequences[at])
+    order_id = sequence = 0
+    for at in range(len(id_steps)):
+        order_id, sequence = order_id + id_steps[at], sequence + sequence_steps[at]
+        order = Order(order_id, members[at], terms[at], days[at], sequence)
         order.open, order.in_book = quantities[at], True
         orders.append(order)
         rest = unusual.get(order.id) if unusual else None

@@ -85,7 +85,7 @@ class TicketProgress(_Image):
 class LiveTickets(_Image):
     """Oldest first, in columns as an instrument's orders are."""
 
-    ids: list[int]
+    id_steps: list[int]
     cl_ord_ids: list[str]
     sessions: Column[str]
     members: Column[str]
@@ -141,8 +141,8 @@ class SessionImage(_Image):
 
 
 class OpenCounted(_Image):
-    ids: list[int]
-    open: list[int]
+    id_steps: list[int]
+    open: Column[int]
     members: Column[str]
     types: Column[OrderType]
 

@@ -1,6 +1,6 @@
 """Live tickets as a snapshot holds them."""
 
-from engine.images import Column
+from engine.images import Column, steps
 from engine.terms import Terms
 from gateway.journal.images import LiveTickets, TicketDetails, TicketProgress
 from gateway.orders.details import Wording
@@ -10,7 +10,7 @@ from gateway.orders.ticket import NEW, Ticket
 def columns_of(by_id: dict[int, Ticket]) -> LiveTickets:
     tickets = list(by_id.values())
     return LiveTickets(
-        list(by_id),
+        steps(list(by_id)),
         [each.cl_ord_id for each in tickets],
         Column.of([each.session for each in tickets]),
         Column.of([each.member for each in tickets]),
@@ -22,7 +22,7 @@ def columns_of(by_id: dict[int, Ticket]) -> LiveTickets:
 
 
 def tickets_from(columns: LiveTickets) -> list[Ticket]:
-    ids: list[int] = columns.ids
+    id_steps: list[int] = columns.id_steps
     cl_ord_ids: list[str] = columns.cl_ord_ids
     sessions: list[str] = columns.sessions.values()
     members: list[str] = columns.members.values()
@@ -32,7 +32,9 @@ def tickets_from(columns: LiveTickets) -> list[Ticket]:
     progress: dict[int, TicketProgress] = columns.progress
     wordings: dict[tuple[int, ...], dict[Terms, Wording]] = {}  # by spelling
     tickets: list[Ticket] = []
-    for at in range(len(ids)):
+    order_id = 0
+    for at in range(len(id_steps)):
+        order_id += id_steps[at]
         own = details[at]
         spelling: tuple[int, ...] = () if own is None else own.spelling
         known = wordings.get(spelling)
@@ -41,13 +43,13 @@ def tickets_from(columns: LiveTickets) -> list[Ticket]:
         wording = known.get(terms[at])
         if wording is None:
             wording = known[terms[at]] = Wording(terms[at], spelling)
-        ticket = Ticket(ids[at], sessions[at], cl_ord_ids[at], members[at], symbols[at], wording)
+        ticket = Ticket(order_id, sessions[at], cl_ord_ids[at], members[at], symbols[at], wording)
         ticket.status, ticket.reports = NEW, 1
         if own is not None:
             ticket.take_details(own)
             ticket.is_quote = own.is_quote
-        if ticket.order_id in progress:
-            ticket.take_progress(progress[ticket.order_id])
+        if progress and order_id in progress:
+            ticket.take_progress(progress[order_id])
         tickets.append(ticket)
     return tickets
 

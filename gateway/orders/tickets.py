@@ -169,13 +169,15 @@ class Tickets:
 
     def recover(self, outcome: Outcome) -> None:
         request = outcome.request
-        for event in outcome.events:
+        events: list[Event] = outcome.events
+        for at, event in enumerate(events):
             if type(event) is Accepted and request is not None:
                 wording = self._wording(event.terms, request.spelling)
                 session, member, symbol = intern(request.session), intern(event.member), intern(outcome.symbol)
                 ticket = Ticket(request.order_id, session, request.cl_ord_id, member, symbol, wording)
                 ticket.take_details(request)
                 self.open(ticket)
+                event = events[at] = Accepted(ticket.order_id, member, wording.terms)  # the book shares them too
             elif type(event) is Quoted and request is not None:
                 self.open_quote(request, event.member, outcome.symbol, event.bid, event.ask)
             self.apply(event, outcome)

@@ -7,7 +7,7 @@ from typing import Final
 from mypy_extensions import mypyc_attr
 
 from engine.events import Accepted, Amended, Busted, Cancelled, Event, Expired, Quoted, Traded, Triggered
-from engine.images import Column
+from engine.images import Column, steps
 from engine.orders import STOPS, CancelReason, OrderType
 from engine.terms import Terms
 from gateway.journal.facts import InstrumentFacts, MemberFacts, VenueFacts
@@ -82,7 +82,7 @@ class OtrCounter:
         counts = [each.image() for _, scope in sorted(self._scopes.items()) for each in scope.counts.values()]
         orders = list(self._open.values())
         members, types = Column.of([each.member for each in orders]), Column.of([each.type for each in orders])
-        still_open = OpenCounted(list(self._open), [each.open for each in orders], members, types)
+        still_open = OpenCounted(steps(list(self._open)), Column.of([each.open for each in orders]), members, types)
         traded = self._executed | {order_id: order for order_id, order in self._open.items() if order.filled}
         return OtrImage(self._day, counts, still_open, [_traded(each, traded[each]) for each in sorted(traded)])
 
@@ -93,12 +93,14 @@ class OtrCounter:
             scope = self._scopes.setdefault((each.market, each.scope), Scope(each.scope, each.market))
             counts = scope.counts[each.member] = Counts(scope, each.member, each.member in self._market_makers)
             counts.restore(each)
-        ids: list[int] = image.open.ids
-        quantities: list[int] = image.open.open
+        id_steps: list[int] = image.open.id_steps
+        quantities: list[int] = image.open.open.values()
         members: list[str] = image.open.members.values()
         types: list[OrderType] = image.open.types.values()
-        for at in range(len(ids)):
-            self._open[ids[at]] = _Order(members[at], types[at], quantities[at])
+        order_id = 0
+        for at in range(len(id_steps)):
+            order_id += id_steps[at]
+            self._open[order_id] = _Order(members[at], types[at], quantities[at])
         for traded in image.traded:
             order = self._open.get(traded.order_id) or _Order(intern(traded.member), traded.type, traded.open)
             order.filled, order.fills_today, order.trade_weight = traded.filled, traded.fills_today, traded.trade_weight
