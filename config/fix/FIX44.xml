@@ -394,6 +394,7 @@
         <field name="RoundLot" required="N"/>
         <field name="TradingSessionID" required="N"/>
         <field name="Text" required="N"/>
+        <field name="PartitionID" required="N"/>
       </group>
     </message>
     <message name="SecurityStatusRequest" msgtype="e" msgcat="app">
@@ -991,6 +992,7 @@
     </field>
     <field number="2331" name="PartyActionReportID" type="STRING"/>
     <field number="2332" name="PartyActionResponse" type="INT">
+      <value enum="0" description="ACCEPTED"/>
       <value enum="1" description="COMPLETED"/>
       <value enum="2" description="REJECTED"/>
     </field>
@@ -1005,6 +1007,7 @@
     <field number="2594" name="OrderAttributeType" type="INT"/>
     <field number="2595" name="OrderAttributeValue" type="STRING"/>
     <field number="2964" name="SelfMatchPreventionInstruction" type="INT"/>
+    <field number="5948" name="PartitionID" type="INT"/>
     <field number="30625" name="TradeAtCloseOptIn" type="BOOLEAN"/>
   </fields>
 </fix>

@@ -2,17 +2,27 @@
 
 import asyncio
 from enum import StrEnum
-from typing import Annotated
+from typing import Annotated, Any
 
-from fastapi import Path
+from fastapi import Depends, Path, Response
 
 from gateway.admin import bodies
 from gateway.admin.bodies import NO_REASON, Reasoned
 from gateway.admin.described import about
 from gateway.admin.desks import Desks, VenueDesks, api_router
-from gateway.admin.views import KillResult, MarketRatesView, MemberView, Removal, SessionView, UnmappedCode
+from gateway.admin.spreading import confirmed
+from gateway.admin.views import (
+    KillResult,
+    MarketRatesView,
+    MemberView,
+    Removal,
+    SessionView,
+    SuspensionResult,
+    UnmappedCode,
+)
 from gateway.controls import kill, throttle
 from gateway.venue.roster import MEMBERS, SESSIONS, TRADERS
+from gateway.venue.sharing import Confirmation
 
 # A route that ends in a parameter takes whatever the earlier ones have not, so it comes last.
 api = api_router()
@@ -23,6 +33,48 @@ Code = Annotated[str, Path(max_length=128, pattern="^[ -~]+$")]
 class Switch(StrEnum):
     KILL = "kill"
     RELEASE = "release"
+
+
+class _VenueWide:
+    """Actions that reach every partition. The status is 200 only once all have carried them out."""
+
+    def __init__(self, desks: Desks, response: Response) -> None:
+        self._desks = desks
+        self._response = response
+
+    async def switch(self, member: str | None, scope: str, target: str, to: Switch, body: Reasoned) -> KillResult:
+        desks = self._desks
+        result, confirmation = await desks.perform(
+            desks.members.switch_kill, member, scope, target, to is Switch.KILL, body
+        )
+        result.pending = await self._pending(confirmation)
+        result.open_orders += confirmation.tally.open
+        result.cancelled_orders += confirmation.tally.cancelled
+        if confirmation.key is not None:  # a release cannot lift a kill that it had not heard of
+            result.killed = confirmation.key in desks.venue.kills.kills
+        return result
+
+    async def suspend(self, member: str, trader: str, body: Reasoned) -> SuspensionResult:
+        desks = self._desks
+        pending = await self._pending(await desks.perform(desks.members.suspend, member, trader, body))
+        return SuspensionResult(**dict(await desks.perform(desks.members.member, member)), pending=pending)
+
+    async def _pending(self, confirmation: Confirmation) -> list[int]:
+        pending = await confirmed(self._desks.venue, confirmation)
+        self._response.status_code = 202 if pending else 200
+        return pending
+
+
+async def _venue_wide(desks: VenueDesks, response: Response) -> _VenueWide:
+    return _VenueWide(desks, response)
+
+
+def _if_pending(model: type) -> dict[int | str, dict[str, Any]]:
+    return {202: {"model": model, "description": "It is done here, and the `pending` partitions will follow."}}
+
+
+VenueWide = Annotated[_VenueWide, Depends(_venue_wide)]
+_KILL, _SUSPENSION = _if_pending(KillResult), _if_pending(SuspensionResult)
 
 
 @api.get("/members", **about("List the members"))
@@ -83,63 +135,77 @@ async def throttle_session(desks: VenueDesks, name: str, body: bodies.RequestRat
     return await desks.perform(desks.sessions.session, name)
 
 
-@api.post("/members/{member}/throttle", **about("Set a member's throttle", "unknown_member"))
+@api.post("/members/{member}/throttle", **about("Set a member's throttle", "unknown_member", "parameter"))
 async def throttle_member(desks: VenueDesks, member: str, body: bodies.RequestRate) -> MemberView:
     await desks.perform(desks.members.set_rate, throttle.MEMBER, member, body)
     return await desks.perform(desks.members.member, member)
 
 
-@api.post("/markets/{name}/throttle", **about("Set a market's throttles", "unknown_market"))
+@api.post("/markets/{name}/throttle", **about("Set a market's throttles", "unknown_market", "parameter"))
 async def throttle_market(desks: VenueDesks, name: str, body: bodies.MarketRates) -> MarketRatesView:
     return await desks.perform(desks.members.set_market_rates, name, body)
 
 
-@api.post("/members/{member}/suspend", **about("Suspend a member", "unknown_member", "last_day"))
-async def suspend_member(desks: VenueDesks, member: str, body: bodies.Suspension) -> MemberView:
-    return await desks.perform(desks.members.suspend, member, "", body)
-
-
-@api.post("/members/{member}/reinstate", **about("Reinstate a member", "unknown_member", "not_suspended"))
-async def reinstate_member(desks: VenueDesks, member: str, body: Reasoned = NO_REASON) -> MemberView:
-    return await desks.perform(desks.members.suspend, member, "", body)
-
-
-@api.post("/members/{member}/traders/{trader}/suspend", **about("Suspend a trader", "unknown_member", "last_day"))
-async def suspend_trader(desks: VenueDesks, member: str, trader: Code, body: bodies.Suspension) -> MemberView:
-    return await desks.perform(desks.members.suspend, member, trader, body)
+@api.post("/members/{member}/suspend", responses=_SUSPENSION, **about("Suspend a member", "unknown_member", "last_day"))
+async def suspend_member(desk: VenueWide, member: str, body: bodies.Suspension) -> SuspensionResult:
+    return await desk.suspend(member, "", body)
 
 
 @api.post(
-    "/members/{member}/traders/{trader}/reinstate", **about("Reinstate a trader", "unknown_member", "not_suspended")
+    "/members/{member}/reinstate",
+    responses=_SUSPENSION,
+    **about("Reinstate a member", "unknown_member", "not_suspended"),
 )
-async def reinstate_trader(desks: VenueDesks, member: str, trader: Code, body: Reasoned = NO_REASON) -> MemberView:
-    return await desks.perform(desks.members.suspend, member, trader, body)
+async def reinstate_member(desk: VenueWide, member: str, body: Reasoned = NO_REASON) -> SuspensionResult:
+    return await desk.suspend(member, "", body)
 
 
-@api.post("/members/{member}/{action}", **about("Kill or release a member", "unknown_member"))
-async def kill_member(desks: VenueDesks, member: str, action: Switch, body: Reasoned = NO_REASON) -> KillResult:
+@api.post(
+    "/members/{member}/traders/{trader}/suspend",
+    responses=_SUSPENSION,
+    **about("Suspend a trader", "unknown_member", "last_day"),
+)
+async def suspend_trader(desk: VenueWide, member: str, trader: Code, body: bodies.Suspension) -> SuspensionResult:
+    return await desk.suspend(member, trader, body)
+
+
+@api.post(
+    "/members/{member}/traders/{trader}/reinstate",
+    responses=_SUSPENSION,
+    **about("Reinstate a trader", "unknown_member", "not_suspended"),
+)
+async def reinstate_trader(desk: VenueWide, member: str, trader: Code, body: Reasoned = NO_REASON) -> SuspensionResult:
+    return await desk.suspend(member, trader, body)
+
+
+@api.post("/members/{member}/{action}", responses=_KILL, **about("Kill or release a member", "unknown_member"))
+async def kill_member(desk: VenueWide, member: str, action: Switch, body: Reasoned = NO_REASON) -> KillResult:
     """A kill cancels orders and quotes in every instrument, and blocks new ones until the release."""
-    return await _switch(desks, member, kill.MEMBER, member, action, body)
+    return await desk.switch(member, kill.MEMBER, member, action, body)
 
 
-@api.post("/members/{member}/traders/{trader}/{action}", **about("Kill or release a trader", "unknown_member"))
+@api.post(
+    "/members/{member}/traders/{trader}/{action}",
+    responses=_KILL,
+    **about("Kill or release a trader", "unknown_member"),
+)
 async def kill_trader(
-    desks: VenueDesks, member: str, trader: Code, action: Switch, body: Reasoned = NO_REASON
+    desk: VenueWide, member: str, trader: Code, action: Switch, body: Reasoned = NO_REASON
 ) -> KillResult:
-    return await _switch(desks, member, kill.TRADER, trader, action, body)
+    return await desk.switch(member, kill.TRADER, trader, action, body)
 
 
-@api.post("/members/{member}/clients/{client}/{action}", **about("Kill or release a client", "unknown_member"))
+@api.post(
+    "/members/{member}/clients/{client}/{action}",
+    responses=_KILL,
+    **about("Kill or release a client", "unknown_member"),
+)
 async def kill_client(
-    desks: VenueDesks, member: str, client: Code, action: Switch, body: Reasoned = NO_REASON
+    desk: VenueWide, member: str, client: Code, action: Switch, body: Reasoned = NO_REASON
 ) -> KillResult:
-    return await _switch(desks, member, kill.CLIENT, client, action, body)
+    return await desk.switch(member, kill.CLIENT, client, action, body)
 
 
-@api.post("/sessions/{name}/{action}", **about("Kill or release a session", "unknown_session"))
-async def kill_session(desks: VenueDesks, name: str, action: Switch, body: Reasoned = NO_REASON) -> KillResult:
-    return await _switch(desks, None, kill.SESSION, name, action, body)
-
-
-async def _switch(desks: Desks, member: str | None, scope: str, target: str, to: Switch, body: Reasoned) -> KillResult:
-    return await desks.perform(desks.members.switch_kill, member, scope, target, to is Switch.KILL, body)
+@api.post("/sessions/{name}/{action}", responses=_KILL, **about("Kill or release a session", "unknown_session"))
+async def kill_session(desk: VenueWide, name: str, action: Switch, body: Reasoned = NO_REASON) -> KillResult:
+    return await desk.switch(None, kill.SESSION, name, action, body)

@@ -12,9 +12,12 @@ from gateway.admin.views import KillResult, KillView, MarketRatesView, MemberVie
 from gateway.controls import kill, throttle
 from gateway.identifiers import normal_code
 from gateway.journal.records import Joined, KillSwitched, Left, Suspended, ThrottleSet
+from gateway.settings.partitions import check_shareable
 from gateway.venue.batch import Batch
-from gateway.venue.kill_switch import action_name, count_cancelled
+from gateway.venue.kill_switch import action_name
+from gateway.venue.markets import count_cancelled
 from gateway.venue.roster import MEMBERS, SESSIONS, TRADERS, Newcomer
+from gateway.venue.sharing import Confirmation
 from gateway.venue.venue import Venue
 
 log = structlog.get_logger()
@@ -54,7 +57,7 @@ class MemberDesk:
 
     async def switch_kill(
         self, member: str | None, scope: str, target: str, killed: bool, body: Reasoned, batch: Batch
-    ) -> KillResult:
+    ) -> tuple[KillResult, Confirmation]:
         """A session needs no `member`."""
         venue = self._venue
         if member is None:
@@ -66,9 +69,10 @@ class MemberDesk:
         jobs = venue.kill_switch.switch(batch, entry)
         await venue.settle(batch)
         left, cancelled = venue.kill_switch.tickets_of(member, scope, target), count_cancelled(jobs, CancelReason.KILL)
-        return KillResult(id=target, killed=killed, open_orders=len(left), cancelled_orders=cancelled)
+        result = KillResult(id=target, killed=killed, open_orders=len(left), cancelled_orders=cancelled)
+        return result, venue.sharing.await_confirmation(venue.sharing.share(batch, entry))
 
-    async def suspend(self, member: str, trader: str, body: Reasoned, batch: Batch) -> MemberView:
+    async def suspend(self, member: str, trader: str, body: Reasoned, batch: Batch) -> Confirmation:
         """With a body that is no `Suspension`, it ends one."""
         venue, trader = self._venue, normal_code(trader)
         check_member(venue, member)
@@ -86,7 +90,7 @@ class MemberDesk:
         if is_suspension:
             venue.kill_switch.clear(batch, member, scope, target, CancelReason.OPERATOR)
             await venue.settle(batch)
-        return await self.member(member, batch)
+        return venue.sharing.await_confirmation(venue.sharing.share(batch, entry))
 
     async def add(self, kind: str, newcomer: Newcomer, settings: dict[str, Any], body: Reasoned, batch: Batch) -> None:
         """`settings` are the newcomer's, as the journal is to have them."""
@@ -147,14 +151,18 @@ class MemberDesk:
 
     async def set_rate(self, scope: str, target: str, body: RequestRate, batch: Batch) -> None:
         check_member(self._venue, self._trading_member(target) if scope == throttle.SESSION else target)
+        if scope == throttle.MEMBER:
+            _check_shareable(body.orders_per_second, list(self._venue.layout.by_id))
         record(self._venue, batch, f"throttle_{scope}", target, body)
         self._set_rate(batch, ThrottleSet(scope, target, body.orders_per_second))
 
     async def set_market_rates(self, market: str, body: MarketRates, batch: Batch) -> MarketRatesView:
         if market not in self._venue.listings.rules:
             raise OperatorError("unknown_market", f"{market} is not a market")
-        record(self._venue, batch, "throttle_market", market, body)
         rates = {throttle.MARKET: body.orders_per_second, throttle.MEMBERS_OF_MARKET: body.member_orders_per_second}
+        for rate in rates.values():
+            _check_shareable(rate or 0, self._venue.layout.trading(market))
+        record(self._venue, batch, "throttle_market", market, body)
         for scope, rate in rates.items():
             if rate is not None:
                 self._set_rate(batch, ThrottleSet(scope, market, rate))
@@ -173,3 +181,10 @@ class MemberDesk:
         if comp_id not in self._roster.trading:
             raise OperatorError("unknown_session", f"{comp_id} is not a trading session")
         return self._roster.trading[comp_id].member
+
+
+def _check_shareable(rate: int, sharing: list[int]) -> None:
+    try:
+        check_shareable("the rate", rate, sharing)
+    except ValueError as error:
+        raise OperatorError("parameter", str(error)) from None

@@ -8,10 +8,11 @@ from starlette.routing import BaseRoute
 
 from engine.commands import Action, Adjust, Command, Operate
 from engine.timetable import to_us
-from gateway.admin import bodies, fault_routes, member_routes
+from gateway.admin import bodies, fault_routes, member_routes, partition_routes
 from gateway.admin.bodies import NO_REASON, Reasoned
 from gateway.admin.described import about
 from gateway.admin.desks import Desks, VenueDesks, api_router
+from gateway.admin.spreading import reserving
 from gateway.admin.supervision import Supervisor
 from gateway.admin.trades import add_trade_routes
 from gateway.admin.uploads import add_upload_route
@@ -38,7 +39,8 @@ def routes_for(venue: Venue) -> list[BaseRoute]:
     own = api_router()
     add_trade_routes(own, venue)
     add_upload_route(own, venue)
-    return [*own.routes, *api.routes, *fault_routes.api.routes, *member_routes.api.routes, *_actions.routes]
+    routers = own, api, partition_routes.api, fault_routes.api, member_routes.api, _actions
+    return [route for router in routers for route in router.routes]
 
 
 @api.get("/instruments", **about("List the instruments, with their phases and prices"))
@@ -46,10 +48,11 @@ async def list_instruments(desks: VenueDesks) -> list[InstrumentSummary]:
     return await desks.perform(desks.supervisor.instruments)
 
 
-@api.post("/instruments", **about("List a new instrument", "listing"))
+@api.post("/instruments", **about("List a new instrument", "listing", "partition_down"))
 async def add_instrument(desks: VenueDesks, body: bodies.NewListing) -> InstrumentView:
     """List an instrument, with the keys that the configuration has for one."""
-    return await desks.perform(desks.supervisor.add, body)
+    async with reserving(desks.venue, [await desks.perform(desks.supervisor.admit, body)]):
+        return await desks.perform(desks.supervisor.add, body)
 
 
 @api.get("/instruments/{name}", **about("Show an instrument, with its book", "unknown_instrument"))

@@ -10,6 +10,7 @@ from gateway.admin.bodies import InstrumentAdjustment, NewListing, Rate, Reasone
 from gateway.admin.operator import OperatorError, check_member, record
 from gateway.admin.views import Delisting, InstrumentSummary, InstrumentView, MarketView
 from gateway.journal.records import MarketStopped, RateSet
+from gateway.settings.venue import InstrumentSettings
 from gateway.venue.batch import Batch
 from gateway.venue.venue import Venue
 
@@ -27,11 +28,14 @@ class Supervisor:
     async def instrument(self, symbol: str, batch: Batch) -> InstrumentView:
         return views.view(self._find(symbol), self._listings.instruments[symbol], self._venue.markets.now_us)
 
-    async def add(self, body: NewListing, batch: Batch) -> InstrumentView:
+    async def admit(self, body: NewListing, batch: Batch) -> InstrumentSettings:
         try:
-            instrument = self._listings.admit(body)
+            return self._listings.admit(body)
         except ValueError as error:
             raise OperatorError("listing", str(error)) from None
+
+    async def add(self, body: NewListing, batch: Batch) -> InstrumentView:
+        instrument = await self.admit(body, batch)
         record(self._venue, batch, "list", body.symbol, body)
         await self._venue.add_listings(batch, [instrument])
         return await self.instrument(body.symbol, batch)
@@ -70,8 +74,13 @@ class Supervisor:
     async def market(self, market: str, batch: Batch) -> MarketView:
         phases = {symbol: self._find(symbol).phase for symbol in self._symbols(market)}
         stop, rulebook = self._listings.stopped.get(market), self._listings.rules[market].rulebook
+        others = [each for each in self._venue.layout.trading(market) if each != self._venue.sharing.id]
         return MarketView(
-            market=market, rulebook=rulebook, stopped=_STOPS[stop.action] if stop else None, phases=phases
+            market=market,
+            rulebook=rulebook,
+            stopped=_STOPS[stop.action] if stop else None,
+            phases=phases,
+            other_partitions=others,
         )
 
     async def on_market(self, market: str, name: str, command: Command, body: Reasoned, batch: Batch) -> MarketView:
@@ -124,7 +133,7 @@ class Supervisor:
     def _find(self, symbol: str) -> Instrument:
         task = self._venue.markets.tasks.get(symbol)
         if task is None:
-            raise OperatorError("unknown_instrument", f"{symbol} is not listed")
+            raise OperatorError("unknown_instrument", self._listings.absence(symbol))
         return task.instrument
 
     def _symbols(self, market: str) -> list[str]:

@@ -69,7 +69,7 @@ class TradeSupervisor:
     async def switch(self, symbol: str, body: bodies.Negotiation, batch: Batch) -> NegotiationView:
         listings = self._venue.listings
         if symbol not in listings.instruments:
-            raise OperatorError("unknown_instrument", f"{symbol} is not listed")
+            raise OperatorError("unknown_instrument", listings.absence(symbol))
         if body.allowed and listings.rules[listings.instruments[symbol].market].negotiated_trades == "forbidden":
             raise OperatorError("negotiated_trade", f"the rulebook of {symbol} allows none")
         record(self._venue, batch, "negotiated_trades", symbol, body)

@@ -16,6 +16,7 @@ from gateway.admin.described import about
 from gateway.admin.isolation import read_apart
 from gateway.admin.members import MemberDesk
 from gateway.admin.operator import OperatorError, record
+from gateway.admin.spreading import reserving
 from gateway.admin.views import Uploaded
 from gateway.identifiers import normal_code
 from gateway.journal.facts import LongCode, LongCodes, PositionRow, PositionsReported, Settled
@@ -43,7 +44,7 @@ class Uploader:
 
     async def apply(self, batch: Batch) -> Uploaded:
         if self._kind == "instruments":
-            instruments = self._instruments()
+            instruments = await self.instruments(batch)
             self._record(batch)
             await self._venue.add_listings(batch, instruments)
         elif self._kind == "members":
@@ -56,7 +57,7 @@ class Uploader:
             await self._settlement_prices(batch)
         return Uploaded(kind=self._kind, rows=len(self._rows))
 
-    def _instruments(self) -> list[InstrumentSettings]:
+    async def instruments(self, batch: Batch) -> list[InstrumentSettings]:
         listings = self._venue.listings
 
         def read(values: Values) -> InstrumentSettings:
@@ -160,6 +161,8 @@ class Uploader:
         return _spelled("member", values["member"], self._venue.roster.members)
 
     def _contract(self, values: Values) -> str:
+        if self._venue.listings.elsewhere.partition_of(values["symbol"]) is not None:
+            raise ValueError(self._venue.listings.absence(values["symbol"]))
         return _spelled("energy contract", values["symbol"], self._venue.listings.settlements.contracts)
 
     def _day(self, values: Values) -> date:
@@ -188,7 +191,9 @@ def _spelled(what: str, name: str, known: Collection[str]) -> str:
 def add_upload_route(api: APIRouter, venue: Venue) -> None:
     one_at_a_time = asyncio.Lock()  # those that wait hold no file in memory
 
-    @api.post("/uploads/{kind}", **about("Apply a file", "unknown_kind", requestBody=_FILE))
+    @api.post(
+        "/uploads/{kind}", **about("Apply a file", "unknown_kind", "partition_down", "listing", requestBody=_FILE)
+    )
     async def upload(kind: Kind, request: Request, options: Annotated[Upload, Query()]) -> Uploaded:
         """The body is the file itself, as CSV or xlsx."""
         if kind not in KINDS:
@@ -197,4 +202,8 @@ def add_upload_route(api: APIRouter, venue: Venue) -> None:
         async with one_at_a_time:
             data = await request.body()
             rows = await read_apart(kind, data, options.name, notation, request.app.state.upload_memory_mb)
-            return await venue.pipeline.perform(Uploader(venue, kind, rows, options).apply)
+            uploader = Uploader(venue, kind, rows, options)
+            if kind != "instruments" or venue.couriers is None:
+                return await venue.pipeline.perform(uploader.apply)
+            async with reserving(venue, await venue.pipeline.perform(uploader.instruments)):
+                return await venue.pipeline.perform(uploader.apply)

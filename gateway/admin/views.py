@@ -73,13 +73,17 @@ class InstrumentView(InstrumentSummary):
 
 
 class MarketView(BaseModel):
-    """`refused` has the reason for each instrument that did not take the action."""
+    """`refused` has the reason for each instrument that did not take the action.
+
+    It covers one partition's instruments, and `other_partitions` have the rest.
+    """
 
     market: str
     rulebook: str
     stopped: Phase | None
     phases: dict[str, Phase]
     refused: dict[str, str] = {}
+    other_partitions: list[int] = []
 
 
 class Delisting(BaseModel):
@@ -148,11 +152,20 @@ class MemberView(BaseModel):
     suspensions: list[SuspensionView]
 
 
+class SuspensionResult(MemberView):
+    """`pending` names the partitions that have yet to confirm it."""
+
+    pending: list[int] = []
+
+
 class KillResult(BaseModel):
+    """`pending` names the partitions that have yet to confirm it. The counts cover the others."""
+
     id: str
     killed: bool
     open_orders: int
     cancelled_orders: int
+    pending: list[int] = []
 
 
 class Removal(BaseModel):

@@ -15,6 +15,14 @@ CLIENT: Final = "client"
 
 OPERATOR: Final = "operator"
 
+Key = tuple[str, str, str]  # member, scope and target
+
+
+def key_of(entry: KillSwitched | Suspended) -> Key:
+    if isinstance(entry, KillSwitched):
+        return entry.member, entry.scope, entry.target
+    return entry.member, TRADER if entry.trader else MEMBER, entry.trader or entry.member
+
 
 def subjects(member: str, session: str, trader: str, audit: Audit | None) -> list[tuple[str, str]]:
     """Each scope and target that an order comes under. Its traders are the submitting and the executing one."""
@@ -29,7 +37,7 @@ class Kills:
 
     def apply(self, entry: KillSwitched) -> None:
         """The operator's release lifts every kill of the target. A member's lifts only its own."""
-        key = (entry.member, entry.scope, entry.target)
+        key = key_of(entry)
         killers = self.kills.setdefault(key, set())
         if entry.killed:
             killers.add(entry.by)
@@ -39,7 +47,7 @@ class Kills:
                 del self.kills[key]
 
     def suspend(self, entry: Suspended) -> None:
-        key = (entry.member, TRADER if entry.trader else MEMBER, entry.trader or entry.member)
+        key = key_of(entry)
         if entry.is_suspended:
             self.suspensions[key] = entry
         else:

@@ -13,6 +13,11 @@ MARKET: Final = "market"
 MEMBERS_OF_MARKET: Final = "members_of_market"
 
 
+def where(partition: int | None) -> str:
+    """For the text of a refusal, since the figure in it is only this partition's share."""
+    return "" if partition is None else f" on partition {partition}"
+
+
 class Throttle:
     """A rate of 0 admits everything. `whose` ends the text of a refusal."""
 
@@ -62,12 +67,13 @@ class MarketThrottles:
 
     def __init__(self) -> None:
         self.are_on = False
+        self.where = ""
         self._whole: dict[str, Throttle] = {}
         self._member_rates: dict[str, int] = {}
         self._members: dict[tuple[str, str], Throttle] = {}
 
     def add(self, market: str, per_second: int, member_per_second: int) -> None:
-        self._whole[market] = Throttle(per_second, f", for all of {market}")
+        self._whole[market] = Throttle(per_second, f", for all of {market}{self.where}")
         self._member_rates[market] = member_per_second
         self.are_on = self.are_on or per_second > 0 or member_per_second > 0
 
@@ -85,6 +91,6 @@ class MarketThrottles:
     def of(self, market: str, member: str) -> list[Throttle]:
         own = self._members.get((market, member))
         if own is None:
-            own = self._members[market, member] = Throttle(0, f", for member {member} in {market}")
+            own = self._members[market, member] = Throttle(0, f", for member {member} in {market}{self.where}")
         own.per_second = self._member_rates[market]
         return [own, self._whole[market]]

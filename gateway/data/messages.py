@@ -9,7 +9,9 @@ from engine.phases import STOPPED, Phase
 from engine.prices import format_price
 from gateway.data.statistics import Statistics
 from gateway.fix.codec import field
+from gateway.journal.records import Placed
 from gateway.orders.reports import refusal_text
+from gateway.settings.partitions import PartitionSettings
 
 # SecurityTradingStatus(326), and TradingSessionSubID(625) with the values of FIX 5.0.
 _STATUSES: Final = {
@@ -71,15 +73,32 @@ def no_session_status(request_id: str, market: str, refusal: Refused) -> str:
     return f"335={request_id}\x01336={market or '1'}\x01340=6\x01567={reason}\x01{refusal_text(refusal)}"
 
 
-def security(fields: str, instrument: Instrument, market: str) -> str:
-    """One entry of a SecurityList. FIX 4.4 has no field for a tick or a reference price."""
+def security(fields: str, instrument: Instrument, market: str, whereabouts: str) -> str:
+    """One entry of a SecurityList. FIX 4.4 has no field for a tick, a reference price or a partition."""
     listing, reference = instrument.listing, instrument.reference_price
     tick = listing.ticks.tick_at(reference)
     text = f"market={market} reference_price={format_price(reference)} tick_size={format_price(tick)}"
     return (
         f"{fields}167={'CS' if listing.nominal is None else 'CORP'}\x0115={listing.currency}\x01"
-        f"561={listing.lot_size}\x01336={market}\x0158={text}\x01"
+        f"561={listing.lot_size}\x01336={market}\x0158={text}{whereabouts}\x01"
     )
+
+
+def security_elsewhere(entry: Placed, whereabouts: str) -> str:
+    """Without its lot, tick and reference price, which change on its own partition."""
+    isin = f"48={entry.isin}\x0122=4\x01" if entry.isin else ""
+    return (
+        f"55={entry.symbol}\x01{isin}167={'CORP' if entry.is_bond else 'CS'}\x0115={entry.currency}\x01"
+        f"336={entry.market}\x0158=market={entry.market}{whereabouts}\x01"
+    )
+
+
+def whereabouts(partition: PartitionSettings, has_extensions: bool) -> str:
+    """The end of an entry, from within its Text. PartitionID(5948) is T7's, and in no stock dictionary."""
+    text = f" partition={partition.id} host={partition.host} port={partition.fix_port}"
+    if partition.standby is not None:
+        text += f" standby_host={partition.standby.host} standby_port={partition.standby.fix_port}"
+    return f"{text}\x015948={partition.id}" if has_extensions else text
 
 
 def security_list(request_id: str, response_id: int, securities: list[str], result: int) -> list[str]:

@@ -37,6 +37,8 @@ class OtrRules(Struct, frozen=True, kw_only=True):
 
 class VenueFacts(_Facts, tag=16):
     timezone: str
+    partition: int = 0  # whose journal this is
+    partitions: list[int] = []  # all that the venue has
 
 
 class InstrumentFacts(_Facts, tag=17):

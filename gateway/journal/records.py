@@ -8,9 +8,9 @@ import functools
 import operator
 from datetime import date
 from decimal import Decimal
-from typing import Any, TypeAlias, get_args
+from typing import Annotated, Any, TypeAlias, get_args
 
-from msgspec import Struct, defstruct, msgpack
+from msgspec import Meta, Struct, defstruct, msgpack
 
 from engine.events import Event
 from gateway.journal.facts import InstrumentFacts, LongCodes, MemberFacts, PositionsReported, Settled, VenueFacts
@@ -27,6 +27,10 @@ from gateway.journal.trades import (
 )
 
 FORMAT_VERSION = 1
+
+# Checked when they are read, since they also come from other partitions.
+_Number = Annotated[int, Meta(ge=1, le=2**62)]
+_Word = Annotated[str, Meta(pattern=r"\A[!-~]*\Z")]
 
 
 class _Record(Struct, array_like=True, gc=False):
@@ -206,6 +210,46 @@ class Stopped(_Record, tag=35):
     """The venue has stopped cleanly. A journal whose last commit lacks this was cut short."""
 
 
+class Placed(_Record, tag=36):
+    """What the other partitions need to know of an instrument. With no market, it is no longer listed."""
+
+    symbol: _Word
+    market: _Word = ""
+    currency: _Word = ""
+    is_bond: bool = False
+    isin: _Word = ""
+    wkn: _Word = ""
+
+
+class Directive(_Record, tag=37):
+    """What the partition `origin` has done for the whole venue. Its effects here are entries of their own.
+
+    `lifts` has, by origin, the number up to which it ends the kills or suspensions of its target.
+    """
+
+    origin: _Number
+    number: _Number
+    action: KillSwitched | Suspended | Placed
+    lifts: dict[_Number, _Number]
+
+
+class KillAccepted(_Record, tag=38):
+    """A risk manager awaits the report that every partition has carried out the directive of this number."""
+
+    number: int
+    session: str
+    member: str  # the session's
+    request_id: str
+    action_type: int
+    route: str
+    action: KillSwitched
+    cancelled: int  # on this partition
+
+
+class KillCompleted(_Record, tag=39):
+    number: int
+
+
 Entry: TypeAlias = (
     Outcome
     | Received
@@ -242,6 +286,9 @@ Entry: TypeAlias = (
     | Held
     | Released
     | Stopped
+    | Directive
+    | KillAccepted
+    | KillCompleted
 )
 
 

@@ -41,7 +41,7 @@ def _fields(fields: dict[Any, Any]) -> dict[str, Any]:
 def _plain(name: str, value: Any) -> Any:
     if isinstance(value, Struct):
         tagged = {} if value.__struct_config__.tag is None else {"event": type(value).__name__}
-        return (tagged if name == "events" else {}) | _fields(asdict(value))
+        return (tagged if name in ("events", "action") else {}) | _fields(asdict(value))
     if isinstance(value, dict):
         return {key: format_price(each) for key, each in value.items()} if name == "prices" else _fields(value)
     if isinstance(value, list | tuple | frozenset):

@@ -58,6 +58,7 @@ ORD_REJ_REASONS: Final = {
     "not_market_maker": 0,
     "would_trade": 0,
     "unknown_instrument": 1,
+    "wrong_partition": 1,
     "phase": 2,
     "collar": 3,
     "max_quantity": 3,
@@ -76,9 +77,17 @@ ORD_REJ_REASONS: Final = {
     "quantity": 13,
     "lot_size": 13,
 }
-CXL_REJ_REASONS: Final = {"too_late": 0, "unknown_order": 1, "phase": 2, "cancel_pending": 3, "duplicate_cl_ord_id": 6}
+CXL_REJ_REASONS: Final = {
+    "too_late": 0,
+    "unknown_order": 1,
+    "wrong_partition": 1,
+    "phase": 2,
+    "cancel_pending": 3,
+    "duplicate_cl_ord_id": 6,
+}
 QUOTE_REJECT_REASONS: Final = {
     "unknown_instrument": 1,
+    "wrong_partition": 1,
     "phase": 2,
     "collar": 3,
     "max_quantity": 3,
@@ -93,6 +102,7 @@ QUOTE_REJECT_REASONS: Final = {
 BUSINESS_REJECT_REASONS: Final = {
     "throttled": 0,
     "unknown_instrument": 2,
+    "wrong_partition": 2,
     "unsupported_message": 3,
     "not_authorised": 6,
 }

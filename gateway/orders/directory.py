@@ -1,12 +1,21 @@
 """Finds an instrument by Symbol(55), or by SecurityID(48) as an ISIN or a WKN."""
 
-from gateway.fix.codec import Message
+from collections.abc import Callable
+from typing import Final
+
+from gateway.fix.codec import Message, read_number
 from gateway.orders.audit import AuditRules
 from gateway.orders.refusal import RefusalError
 
+_ID_KINDS: Final = {"4": "isin", "B": "wkn"}  # by SecurityIDSource(22)
+
 
 class Directory:
-    def __init__(self) -> None:
+    def __init__(self, partition_of_id: Callable[[int], int]) -> None:
+        """`partition_of_id` gives the other partition that an id is from, or 0."""
+        self._partition_of_id = partition_of_id
+        # Other partitions' instruments, by symbol, isin or wkn and its value: the symbol, and where it trades.
+        self.elsewhere: dict[tuple[str, str], tuple[str, str]] = {}
         self._fields: dict[str, str] = {}
         self._symbols: dict[str, str] = {}  # so that orders share the one string
         self._by_security_id: dict[tuple[str, str], str] = {}
@@ -57,4 +66,24 @@ class Directory:
             return identified
         if not symbol and not security_id:
             raise RefusalError("unknown_instrument", "give Symbol(55), or SecurityID(48) with source 4 or B")
+        self.check_not_elsewhere(fields)
         raise RefusalError("unknown_instrument", f"{(security_id or symbol)[:50]} is not listed")
+
+    def find_elsewhere(self, fields: dict[int, str]) -> tuple[str, str] | None:
+        symbol = fields.get(55, "")
+        if not self.elsewhere or symbol in self._fields:
+            return None
+        by_id = (_ID_KINDS.get(fields.get(22, ""), ""), fields.get(48, ""))
+        return self.elsewhere.get(("symbol", symbol)) or self.elsewhere.get(by_id)
+
+    def check_not_elsewhere(self, fields: dict[int, str]) -> None:
+        found = self.find_elsewhere(fields)
+        if found is not None:
+            raise RefusalError("wrong_partition", found[1])
+
+    def check_order_not_elsewhere(self, message: Message) -> None:
+        """For a request about an order that is unknown here. FIX 5.0 may name it by its OrderID alone."""
+        self.check_not_elsewhere(message.fields)
+        partition = self._partition_of_id(read_number(message.get(37)))
+        if partition:
+            raise RefusalError("wrong_partition", f"order {message.get(37)} is on partition {partition}")

@@ -8,6 +8,7 @@ from gateway.fix.codec import Message, field
 from gateway.orders import codes
 from gateway.orders.ticket import NEW, REJECTED, Ticket
 
+_MASS_CANCEL_REASONS: Final = {"unsupported": "0", "unknown_instrument": "1", "wrong_partition": "1"}
 _TABLED: Final = 1001
 _NUMBERS: Final = [str(number) for number in range(_TABLED)]
 _REPORT_NUMBERS: Final = [f"-{number}" for number in range(_TABLED)]
@@ -72,7 +73,7 @@ def mass_cancel_report(message: Message, request_id: int, affected: int, refusal
     """With both a refusal and affected orders, some instruments cancelled and others could not."""
     response = "0" if refusal is not None and not affected else message.get(530)
     # Stock dictionaries type MassCancelRejectReason as one character, so "other" (99) is left out.
-    reason = "" if refusal is None else {"unsupported": "0", "unknown_instrument": "1"}.get(refusal.code, "")
+    reason = "" if refusal is None else _MASS_CANCEL_REASONS.get(refusal.code, "")
     return (
         f"37={request_id}\x01{_echo(message, (11, 530, 55, 54))}531={response}\x01{field(532, reason)}"
         f"533={affected}\x0160={time}\x01{'' if refusal is None else refusal_text(refusal)}"

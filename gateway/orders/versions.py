@@ -256,7 +256,8 @@ def _security(entry: str) -> str:
         return entry
     fields = _split(f"15={rest}")
     ending = "\x01" if rest.endswith("\x01") else ""
-    return f"{head}\x01561={fields['561']}\x0115={fields['15']}\x0158={fields['58']}{ending}"
+    ordered = _join({tag: fields.get(tag, "") for tag in ("561", "15", "58", "5948")})
+    return f"{head}\x01{ordered[:-1]}{ending}"
 
 
 def _split(body: str) -> dict[str, str]:

@@ -1,6 +1,7 @@
 """The kinds of value that a configuration holds, and the table that refuses unknown keys."""
 
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Collection, Iterable
 from datetime import time
 from decimal import Decimal
 from difflib import get_close_matches
@@ -65,3 +66,14 @@ TimeOfDay = Annotated[time, AfterValidator(_time_of_day)]
 Price = Annotated[Decimal, Field(gt=0, lt=10**12, decimal_places=DECIMALS)]
 Positive = Annotated[Decimal, Field(gt=0, le=10**18, decimal_places=12)]
 Quantity = Annotated[int, Field(gt=0, le=MAX_QUANTITY)]
+
+
+def check_unique(what: str, names: Iterable[str]) -> None:
+    for name, count in Counter(names).items():
+        if count > 1:
+            raise ValueError(f"the {what} {name!r} is used {count} times")
+
+
+def check_known(owner: str, what: str, name: str, choices: Collection[str]) -> None:
+    if name not in choices:
+        raise ValueError(f"{owner} names the unknown {what} {name!r}; {nearest(name, choices)}")

@@ -1,7 +1,8 @@
 """The `[[partitions]]` tables: which process trades an instrument, and where that process is found."""
 
+from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Protocol
 
 from pydantic import Field
 
@@ -15,7 +16,7 @@ _FixedPort = Annotated[int, Field(ge=1, le=65_535)]
 class Address(Table):
     """As clients and the other partitions reach it. `fix.host` and `http.host` say what it listens on."""
 
-    host: Annotated[str, Field(min_length=1)] = "127.0.0.1"
+    host: Annotated[str, Field(pattern="^[A-Za-z0-9_.:-]{1,253}$")] = "127.0.0.1"
     fix_port: _FixedPort
     http_port: _FixedPort
 
@@ -31,6 +32,33 @@ class PartitionSettings(Address):
         return [self] if self.standby is None else [self, self.standby]
 
 
+class Placeable(Protocol):
+    @property
+    def symbol(self) -> str: ...
+
+    @property
+    def market(self) -> str: ...
+
+
+class Layout:
+    """Where the configuration puts each instrument and market. Without partitions, every answer is None or empty."""
+
+    def __init__(self, partitions: list[PartitionSettings], instruments: Iterable[Placeable]) -> None:
+        self.by_id = {each.id: each for each in sorted(partitions, key=lambda each: each.id)}
+        self.homes = {market: each.id for each in partitions for market in each.markets}
+        self.symbols: dict[str, int] = {}
+        named = {symbol: each.id for each in partitions for symbol in each.instruments}
+        self._trading = {market: {home} for market, home in self.homes.items()}
+        for instrument in instruments if partitions else ():
+            if partition := named.get(instrument.symbol) or self.homes.get(instrument.market):
+                self.symbols[instrument.symbol] = partition
+                self._trading.setdefault(instrument.market, set()).add(partition)
+
+    def trading(self, market: str) -> list[int]:
+        """The partition that has the market, and those that have some of its instruments."""
+        return sorted(self._trading.get(market, ()))
+
+
 def partition_of(partitions: list[PartitionSettings], symbol: str, market: str) -> int | None:
     named = [each.id for each in partitions if symbol in each.instruments]
     return next(iter(named or [each.id for each in partitions if market in each.markets]), None)
@@ -38,3 +66,21 @@ def partition_of(partitions: list[PartitionSettings], symbol: str, market: str) 
 
 def partition_dir(data_dir: Path, partition: int | None) -> Path:
     return data_dir if partition is None else data_dir / f"partition-{partition}"
+
+
+def share_of(limit: int, sharing: Sequence[int], partition: int | None) -> int:
+    """Equal shares that add up to the limit; the lowest ids take what is left over. A limit never becomes 0, or off."""
+    if partition not in sharing or not limit:
+        return limit
+    each, left_over = divmod(limit, len(sharing))
+    return max(1, each + (sharing.index(partition) < left_over))
+
+
+def check_shareable(what: str, limit: int, sharing: Sequence[int]) -> None:
+    if 0 < limit < len(sharing):
+        raise ValueError(f"{what} is {limit}, too few to share among {len(sharing)} partitions")
+
+
+def in_words(partitions: Iterable[int]) -> str:
+    *first, last = map(str, partitions)
+    return f"partitions {', '.join(first)} and {last}" if first else f"partition {last}"

@@ -1,7 +1,6 @@
 """The venue's configuration file: its keys, and how they must agree."""
 
-from collections import Counter
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Mapping
 from datetime import time
 from decimal import Decimal
 from pathlib import Path
@@ -12,10 +11,21 @@ from pydantic import AwareDatetime, BeforeValidator, Field, IPvAnyNetwork, field
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from gateway.identifiers import checked_lei, normal_code
+from gateway.settings.agreement import check_partitions
 from gateway.settings.energy import Product
-from gateway.settings.fields import Currency, Name, Positive, Price, Quantity, Table, TimeOfDay, nearest
+from gateway.settings.fields import (
+    Currency,
+    Name,
+    Positive,
+    Price,
+    Quantity,
+    Table,
+    TimeOfDay,
+    check_known,
+    check_unique,
+)
 from gateway.settings.journal import JournalSettings
-from gateway.settings.partitions import PartitionId, PartitionSettings, partition_dir, partition_of
+from gateway.settings.partitions import Layout, PartitionId, PartitionSettings, partition_dir
 from gateway.settings.rulebook import Band, Count, Day, MarketSettings, Seconds
 from gateway.settings.secrets import Secret
 
@@ -54,6 +64,13 @@ class HttpSettings(PortSettings):
     timeout_s: Annotated[float, Field(gt=0, le=3600)] = 10
     upload_memory_mb: Annotated[int, Field(ge=128, le=1_000_000)] = 1024
     public_metrics: bool = True
+    tls_ca: Path | None = None  # signs the other partitions' certificates
+
+    @model_validator(mode="after")
+    def _speaks_tls(self) -> Self:
+        if self.tls_ca and self.tls_certificate is None:
+            raise ValueError("tls_ca needs tls_certificate")
+        return self
 
 
 class LogSettings(Table):
@@ -105,7 +122,7 @@ class InstrumentSettings(Table):
     def completed(self, markets: Mapping[str, MarketSettings], rates: Collection[str]) -> Self:
         """With what it leaves out taken from its market. Raises ValueError where the two disagree."""
         owner = f"instrument {self.symbol}"
-        _known(owner, "market", self.market, markets)
+        check_known(owner, "market", self.market, markets)
         market = markets[self.market]
         share = market.shares.get(self.symbol)
         band, tick_size = self.liquidity_band, self.tick_size
@@ -142,7 +159,7 @@ class InstrumentSettings(Table):
         elif not 1971 <= start.year <= end.year <= 2999 or end < start:
             raise ValueError(f"{owner} cannot deliver from {start} to {end}")
         else:
-            _known(owner, "product", self.product, market.energy.products)
+            check_known(owner, "product", self.product, market.energy.products)
 
 
 class MemberSettings(Table):
@@ -237,6 +254,7 @@ class Settings(Table, BaseSettings):
     sessions: list[SessionSettings] = Field(default=[])
     partitions: list[PartitionSettings] = Field(default=[])
     partition: PartitionId | None = None  # the one that this process runs, or that a command is for
+    wait_for_partitions: bool = False
 
     @field_validator("data_dir")
     @classmethod
@@ -262,11 +280,11 @@ class Settings(Table, BaseSettings):
 
     @property
     def own_instruments(self) -> list[InstrumentSettings]:
-        return [
-            each
-            for each in self.instruments
-            if partition_of(self.partitions, each.symbol, each.market) == self.partition
-        ]
+        symbols = self.layout().symbols
+        return [each for each in self.instruments if symbols.get(each.symbol) == self.partition]
+
+    def layout(self) -> Layout:
+        return Layout(self.partitions, self.instruments)
 
     @model_validator(mode="after")
     def _agree(self) -> Self:
@@ -275,19 +293,19 @@ class Settings(Table, BaseSettings):
     def checked(self) -> Self:
         """Raises ValueError where its parts disagree."""
         prefixes = [each.energy.prefix for each in self.markets.values() if each.energy is not None]
-        _unique("segment prefix", prefixes)
-        _unique("instrument symbol", (each.symbol for each in self.instruments))
-        _unique("isin", (each.isin for each in self.instruments if each.isin))
-        _unique("wkn", (each.wkn for each in self.instruments if each.wkn))
-        _unique("member id", (each.id for each in self.members))
-        _unique("comp_id", [self.comp_id, *(each.comp_id for each in self.sessions)])
-        _unique("trader id", (f"{normal_code(each.id)} of {each.member}" for each in self.traders))
+        check_unique("segment prefix", prefixes)
+        check_unique("instrument symbol", (each.symbol for each in self.instruments))
+        check_unique("isin", (each.isin for each in self.instruments if each.isin))
+        check_unique("wkn", (each.wkn for each in self.instruments if each.wkn))
+        check_unique("member id", (each.id for each in self.members))
+        check_unique("comp_id", [self.comp_id, *(each.comp_id for each in self.sessions)])
+        check_unique("trader id", (f"{normal_code(each.id)} of {each.member}" for each in self.traders))
         currencies = {each.completed(self.markets, self.rates).currency or "" for each in self.instruments}
         currencies |= {each.currency for each in self.markets.values() if each.segment}
         members = {member.id: member for member in self.members}
         for member in self.members:
             for cleared in member.clears:
-                _known(f"member {member.id}", "member", cleared, members)
+                check_known(f"member {member.id}", "member", cleared, members)
         for session in self.sessions:
             if session.certificate_name and self.fix.tls_client_ca is None:
                 raise ValueError(f"session {session.comp_id} has a certificate_name, which needs fix.tls_client_ca")
@@ -297,9 +315,10 @@ class Settings(Table, BaseSettings):
         ]
         for owner in owners:
             name = f"session {owner.comp_id}" if isinstance(owner, SessionSettings) else f"trader {owner.id}"
-            _known(name, "member", owner.member, members)
+            check_known(name, "member", owner.member, members)
             for currency in sorted(currencies) if owner.max_order_value else ():
                 _need_rates(self.rates, currency, members[owner.member].limit_currency)
+        check_partitions(self)
         return self
 
 
@@ -309,14 +328,3 @@ def _need_rates(rates: Collection[str], currency: str, limit_currency: str) -> N
             raise ValueError(
                 f"[fx] needs a rate for {each}, to apply max_order_value in {limit_currency} to {currency}"
             )
-
-
-def _unique(what: str, names: Iterable[str]) -> None:
-    for name, count in Counter(names).items():
-        if count > 1:
-            raise ValueError(f"the {what} {name!r} is used {count} times")
-
-
-def _known(owner: str, what: str, name: str, choices: Collection[str]) -> None:
-    if name not in choices:
-        raise ValueError(f"{owner} names the unknown {what} {name!r}; {nearest(name, choices)}")

@@ -25,7 +25,7 @@ BUST = (0, 7)
 SETTLEMENT_LOCATION = "10"
 CONTRA_FIRM = "17"
 
-_REJECT_REASONS = {"unknown_instrument": 2, "not_authorised": 3, "killed": 3, "suspended": 3}
+_REJECT_REASONS = {"unknown_instrument": 2, "wrong_partition": 2, "not_authorised": 3, "killed": 3, "suspended": 3}
 _CAPACITIES = {Capacity.AGENCY: "528=A\x01", Capacity.PROPRIETARY: "528=P\x01"}
 
 

@@ -2,7 +2,8 @@
 
 from typing import assert_never
 
-from gateway.journal.facts import LongCodes, PositionsReported, Settled
+from gateway.errors import ParkettError
+from gateway.journal.facts import LongCodes, PositionsReported, Settled, VenueFacts
 from gateway.journal.images import Snapshot
 from gateway.journal.records import (
     Entry,
@@ -25,6 +26,7 @@ from gateway.venue.facts import FactsEntry
 from gateway.venue.history import HistoryEntry
 from gateway.venue.listings import ListingEntry
 from gateway.venue.negotiations import NegotiationEntry
+from gateway.venue.sharing import SharingEntry
 from gateway.venue.venue import Venue
 
 _SessionEntry = Received | HistoryEntry
@@ -70,7 +72,11 @@ def apply_entry(venue: Venue, entry: Entry, number: int, position: int, real_tim
     elif isinstance(entry, ThrottleSet):
         venue.set_rate(entry)
     elif isinstance(entry, FactsEntry):
+        if isinstance(entry, VenueFacts):
+            _check_partition(venue, entry.partition)
         venue.facts.apply(entry)
+    elif isinstance(entry, SharingEntry):
+        venue.sharing.apply(entry)
     elif isinstance(entry, NegotiationEntry):
         venue.negotiations.apply(entry)
     elif isinstance(entry, BustRequested | BustDecided):
@@ -81,3 +87,13 @@ def apply_entry(venue: Venue, entry: Entry, number: int, position: int, real_tim
         venue.listings.settlements.apply(entry)
     elif not isinstance(entry, OperatorAction | PositionsReported | Stopped):  # they change nothing
         assert_never(entry)
+
+
+def _check_partition(venue: Venue, owner: int) -> None:
+    """Any partition may take over the journal of a venue that had none."""
+    own = venue.settings.partition
+    if owner and owner != own:
+        raise ParkettError(
+            f"the configuration contradicts the journal: it is that of partition {owner}, but this is "
+            + (f"partition {own}" if own else "a venue with no partitions")
+        )

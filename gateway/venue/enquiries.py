@@ -38,7 +38,7 @@ class Enquiries:
     def status(self, batch: Batch, session: TradingSession, message: Message, ticket: Ticket | None) -> None:
         echo = field(790, message.get(790))
         if ticket is None or ticket.status == REJECTED:
-            body = reports.no_status(message, unknown_order(message.get(11) or message.get(37)), self._time(), echo)
+            body = reports.no_status(message, self._why_unknown(message), self._time(), echo)
         else:
             body = self._report(ticket, echo)
         session.channel.reply(batch, message, "8", body)
@@ -67,6 +67,13 @@ class Enquiries:
             channel.reply(
                 batch, message, "8", self._report(ticket, f"{echo}{'Y' if ticket is tickets[-1] else 'N'}\x01")
             )
+
+    def _why_unknown(self, message: Message) -> Refused:
+        try:
+            self._directory.check_order_not_elsewhere(message)
+        except RefusalError as refusal:
+            return refusal.event
+        return unknown_order(message.get(11) or message.get(37))
 
     def _report(self, ticket: Ticket, extra: str) -> str:
         if ticket.is_live and ticket.terms.trail:

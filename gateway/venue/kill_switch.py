@@ -4,26 +4,29 @@ from functools import partial
 
 import structlog
 
-from engine.events import Cancelled, Refused
+from engine.events import Refused
 from engine.orders import CancelReason
 from gateway.controls import kill
 from gateway.controls.allowance import Allowances
 from gateway.controls.kill import Kills
 from gateway.fix.codec import Message
+from gateway.fix.session import reply_route
 from gateway.fix.timestamps import format_timestamp
 from gateway.identifiers import normal_code
-from gateway.journal.records import KillSwitched, OperatorAction
+from gateway.journal.records import KillAccepted, KillSwitched, OperatorAction
 from gateway.orders.refusal import RefusalError
 from gateway.orders.reports import refusal_text
 from gateway.orders.ticket import Ticket
 from gateway.orders.tickets import Tickets
-from gateway.orders.values import check_length
+from gateway.orders.values import check_length, check_lengths
+from gateway.settings.partitions import in_words
 from gateway.venue.batch import Batch
 from gateway.venue.channel import Channel
-from gateway.venue.markets import Job, Markets
+from gateway.venue.markets import Job, Markets, count_cancelled
 from gateway.venue.rationed_log import RationedLog
 from gateway.venue.roster import Roster
 from gateway.venue.router import Router
+from gateway.venue.sharing import Sharing
 
 log = structlog.get_logger()
 
@@ -31,6 +34,8 @@ _ENTERING_TRADER = "entering_trader"  # a session, as a drop copy names one, or 
 # By PartyRole(452)
 _SCOPES = {"1": kill.MEMBER, "55": kill.SESSION, "12": kill.TRADER, "36": _ENTERING_TRADER, "3": kill.CLIENT}
 _REINSTATE = 2  # PartyActionType(2329)
+_ACCEPTED, _COMPLETED, _REJECTED = 0, 1, 2  # PartyActionResponse(2332)
+_MAX_AWAITED = 10_000
 _REJECT_REASONS = {"party": 0, "not_authorised": 98}
 
 
@@ -39,12 +44,11 @@ def action_name(entry: KillSwitched) -> str:
     return ("kill" if entry.killed else "release") + ("" if entry.scope == kill.MEMBER else f"_{entry.scope}")
 
 
-def count_cancelled(jobs: list[Job], reason: CancelReason) -> int:
-    return sum(isinstance(event, Cancelled) and event.reason is reason for job in jobs for event in job.events)
-
-
 class KillSwitch:
-    def __init__(self, kills: Kills, roster: Roster, router: Router, markets: Markets, tickets: Tickets) -> None:
+    def __init__(
+        self, kills: Kills, roster: Roster, router: Router, markets: Markets, tickets: Tickets, sharing: Sharing
+    ) -> None:
+        self._sharing = sharing
         self._kills = kills
         self._roster = roster
         self._router = router
@@ -77,21 +81,23 @@ class KillSwitch:
         except RefusalError as refusal:
             batch.refusals.append(refusal.event.code)
             self._log.warn(batch.now.steady_us, "kill_refused", session=channel.comp_id, reason=str(refusal))
-            batch.later(partial(self._report, batch, channel, message, None, [], refusal.event))
+            batch.later(partial(self._report_refused, batch, channel, message, refusal.event))
             return
         action = action_name(entry)
         log.info("risk_manager", session=channel.comp_id, action=action, target=entry.target, member=entry.member)
         now_us, details = self._markets.now_us, f"member={entry.member}"
         batch.entries.append(OperatorAction(action, entry.target, message.get(58), now_us, channel.comp_id, details))
-        jobs = self.switch(batch, entry)
+        jobs, number = self.switch(batch, entry), self._sharing.share(batch, entry)
         batch.work += sum(len(each.blotter.live) for each in self._roster.trading_sessions_of(entry.member))
-        batch.later(partial(self._report, batch, channel, message, entry, jobs, None))
+        batch.later(partial(self._report_done_here, batch, channel, message, entry, jobs, number))
 
     def _count(self, batch: Batch, comp_id: str, entry: KillSwitched) -> None:
         """Stopping a whole member is never refused. It cannot be repeated without a release, which can be."""
         killers = self._kills.killers(entry.member, entry.scope, entry.target)
         if entry.killed and entry.scope == kill.MEMBER and entry.by not in killers:
             return
+        if self._sharing.awaited_by[comp_id] >= _MAX_AWAITED:
+            raise RefusalError("too_many_requests", f"{_MAX_AWAITED} kills and releases still wait for a partition")
         if problem := self._allowances.problem(comp_id, batch.now.steady_us):
             raise RefusalError("too_many_requests", problem)
         self._allowances.of(comp_id).spend(1, batch.now.steady_us)
@@ -101,6 +107,8 @@ class KillSwitch:
         if not settings.risk_manager:
             raise RefusalError("not_authorised", f"{comp_id} is not a risk manager's session")
         check_length(58, message.get(58))
+        if self._sharing.others:  # they are kept until the second report
+            check_lengths(message, 2328, reply_route(message))
         named = [(_SCOPES.get(each.get(452, "").lstrip("0"), ""), each[448]) for each in message.entries(448)]
         firms = [check_length(448, name) for scope, name in named if scope == kill.MEMBER]
         others = [(scope, check_length(448, name)) for scope, name in named if scope != kill.MEMBER]
@@ -134,20 +142,43 @@ class KillSwitch:
             raise RefusalError("not_authorised", f"only {_names(killers)} can release {scope} {target}")
         return entry
 
-    def _report(
-        self, batch: Batch, channel: Channel, message: Message, entry: KillSwitched | None, jobs: list[Job],
-        refusal: Refused | None,
-    ) -> None:  # fmt: skip
-        body = f"2328={message.get(2328)}\x012331={self._tickets.new_id()}\x012329={int(message.get(2329))}\x01"
-        if refusal is not None:
-            body += f"2332=2\x012333={_REJECT_REASONS.get(refusal.code, 99)}\x01{refusal_text(refusal)}"
-        elif entry is not None and entry.killed:
-            body += f"2332=1\x0158=killed: {count_cancelled(jobs, CancelReason.KILL)} orders cancelled\x01"
-        elif entry is not None:
-            killers = self._kills.killers(entry.member, entry.scope, entry.target)
-            rest = f"the kill by {_names(killers)} still holds" if killers else f"{entry.scope} {entry.target}"
-            body += f"2332=1\x0158=released: {rest}\x01"
-        channel.reply(batch, message, "DI", f"{body}60={format_timestamp(self._markets.now_us)}\x01")
+    def report_completed(self, batch: Batch, request: KillAccepted, cancelled_elsewhere: int) -> None:
+        session = self._roster.sessions.get(request.session)
+        if session is None or session.member != request.member:  # it has been removed since
+            return
+        entry = request.action
+        killers = self._kills.killers(entry.member, entry.scope, entry.target)
+        if entry.killed:
+            text = f"killed: {request.cancelled + cancelled_elsewhere} orders cancelled"
+        elif killers:
+            text = f"released: the kill by {_names(killers)} still holds"
+        else:
+            text = f"released: {entry.scope} {entry.target}"
+        self._report(batch, request, _COMPLETED, text)
+
+    def _report_done_here(
+        self, batch: Batch, channel: Channel, message: Message, entry: KillSwitched, jobs: list[Job], number: int
+    ) -> None:
+        member, cancelled = self._roster.sessions[channel.comp_id].member, count_cancelled(jobs, CancelReason.KILL)
+        terms = message.get(2328), int(message.get(2329)), reply_route(message)
+        request = KillAccepted(number, channel.comp_id, member, *terms, entry, cancelled)
+        if self._sharing.others:
+            self._sharing.record(batch, request)
+            self._report(batch, request, _ACCEPTED, f"accepted: waiting for {in_words(self._sharing.others)}")
+        else:
+            self.report_completed(batch, request, 0)
+
+    def _report(self, batch: Batch, request: KillAccepted, response: int, text: str) -> None:
+        body = self._body(request.request_id, request.action_type, response, f"58={text}\x01")
+        self._roster.channels[request.session].send(batch, "DI", request.route + body)
+
+    def _report_refused(self, batch: Batch, channel: Channel, message: Message, refusal: Refused) -> None:
+        why = f"2333={_REJECT_REASONS.get(refusal.code, 99)}\x01{refusal_text(refusal)}"
+        channel.reply(batch, message, "DI", self._body(message.get(2328), int(message.get(2329)), _REJECTED, why))
+
+    def _body(self, request_id: str, action_type: int, response: int, more: str) -> str:
+        ids = f"2328={request_id}\x012331={self._tickets.new_id()}\x01"
+        return f"{ids}2329={action_type}\x012332={response}\x01{more}60={format_timestamp(self._markets.now_us)}\x01"
 
 
 def _subjects(ticket: Ticket) -> list[tuple[str, str]]:

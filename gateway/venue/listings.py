@@ -24,8 +24,10 @@ from gateway.journal.records import Delisted, Listed, MarketStopped, Outcome, Ra
 from gateway.orders.audit import AuditRules
 from gateway.orders.directory import Directory
 from gateway.settings.instruments import build_listing, build_rulebook
+from gateway.settings.partitions import IDS_PER_PARTITION
 from gateway.settings.venue import InstrumentSettings, Settings
 from gateway.venue.batch import Batch
+from gateway.venue.elsewhere import Elsewhere
 from gateway.venue.facts import Facts
 from gateway.venue.feeds import Feeds
 from gateway.venue.markets import Markets
@@ -48,7 +50,8 @@ class Listings:
         self.throttled_markets: set[str] = set()  # by the operator
         self._settings = settings
         self._markets = markets
-        self._directory = directory
+        self.directory = directory
+        self.elsewhere = Elsewhere(settings, settings.layout(), directory)
         self._seed = secrets.randbits(128) if settings.clock.seed is None else settings.clock.seed
         self._rulebooks = {name: build_rulebook(name, each, settings.timezone) for name, each in self.rules.items()}
         self.trade_counts: dict[str, int] = {}  # of unlisted symbols, so that no trade id comes twice
@@ -61,11 +64,23 @@ class Listings:
 
     def admit(self, instrument: InstrumentSettings) -> InstrumentSettings:
         """The instrument, completed. Raises ValueError if it cannot be listed."""
+        completed = self._readmit(instrument)
+        self.elsewhere.check_names(instrument)
+        return completed
+
+    def _readmit(self, instrument: InstrumentSettings) -> InstrumentSettings:
+        """Whatever was then known of other partitions' listings, since a snapshot does not keep the order."""
+        self.elsewhere.check_listing(instrument)
         for other in self.instruments.values():
             for key in ("symbol", "isin", "wkn"):
                 if getattr(instrument, key) is not None and getattr(instrument, key) == getattr(other, key):
                     raise ValueError(f"the {key} {getattr(other, key)} is already listed")
         return instrument.completed(self.rules, self.rates)
+
+    def absence(self, symbol: str) -> str:
+        """Why it is not one of `instruments`."""
+        partition = self.elsewhere.partition_of(symbol)
+        return f"{symbol} is not listed" if partition is None else f"{symbol} trades on partition {partition}"
 
     def symbols_of(self, market: str) -> list[str]:
         return [symbol for symbol, instrument in self.instruments.items() if instrument.market == market]
@@ -86,7 +101,7 @@ class Listings:
             self._remove(entry.symbol)
         elif entry.symbol not in self.instruments:  # or it has since been added to the configuration
             try:
-                self._add(self.admit(InstrumentSettings.model_validate(entry.settings)))
+                self._add(self._readmit(InstrumentSettings.model_validate(entry.settings)))
             except ValueError as error:
                 self._unlistable[entry.symbol] = str(error)
 
@@ -145,7 +160,7 @@ class Listings:
                 delivery_end=contract.end,
             )
             for name, market in self.rules.items()
-            if market.energy is not None
+            if market.energy is not None and not self.elsewhere.market_problem(name)
             for contract in listed_on(today, market.energy)
             if contract.symbol not in self.instruments and contract.symbol not in self._delisted
         ]
@@ -178,11 +193,13 @@ class Listings:
         if rules.energy is not None and instrument.product and start and end:
             size = delivery_hours(start, end, rules.energy, self._settings.timezone)
             self.settlements.contracts[symbol] = (market, Contract(symbol, instrument.product, start, end))
-        listing, trade_count = build_listing(instrument, rules, self.rates, size), self.trade_counts.get(symbol, 0)
+        # A symbol may move between partitions, so each numbers its trades in its own range.
+        trade_count = self.trade_counts.get(symbol, (self._settings.partition or 0) * IDS_PER_PARTITION)
+        listing = build_listing(instrument, rules, self.rates, size)
         traded = Instrument(listing, self._rulebooks[market], self._seed, trade_count=trade_count)
         self._markets.add(traded)
         audit_rules = AuditRules(rules.short_codes == "alphanumeric", rules.require_audit_fields)
-        self._directory.add(symbol, instrument.isin, instrument.wkn, market, audit_rules)
+        self.directory.add(symbol, instrument.isin, instrument.wkn, market, audit_rules)
         self._feeds.add(traded, market)
         self.instruments[symbol] = instrument
         self._dropped.discard(symbol)
@@ -196,5 +213,5 @@ class Listings:
             self.stopped[market] = MarketStopped(market, stop.action, [each for each in stop.exempt if each != symbol])
         if self.instruments.pop(symbol, None) is not None:
             self.trade_counts[symbol] = self._markets.remove(symbol).trade_count
-            self._directory.remove(symbol)
+            self.directory.remove(symbol)
             self._feeds.by_symbol.pop(symbol, None)

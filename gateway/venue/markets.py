@@ -10,7 +10,7 @@ from typing import Final
 from mypy_extensions import mypyc_attr
 
 from engine.commands import Command, MassCancel, Tick
-from engine.events import Event, Refused
+from engine.events import Cancelled, Event, Refused
 from engine.instrument import Instrument
 from engine.orders import CancelReason
 from gateway.fix.codec import Message
@@ -47,6 +47,10 @@ class Job(Step):
     def run(self, batch: Batch) -> None:
         if self.events:
             self._publisher.publish(batch, self._symbol, self.time_us, self._request, self.events, self._message)
+
+
+def count_cancelled(jobs: list[Job], reason: CancelReason) -> int:
+    return sum([isinstance(event, Cancelled) and event.reason is reason for job in jobs for event in job.events])
 
 
 class _Round:

@@ -175,7 +175,7 @@ class Publisher:
             return
         # Only now, in the order of events, is it known what became of the order that the request names.
         ticket = self._tickets.get(request.order_id)
-        if refusal.code != "duplicate_cl_ord_id":
+        if refusal.code not in ("duplicate_cl_ord_id", "wrong_partition"):
             if ticket is None:
                 refusal = unknown_order(message.get(41) or message.get(37))
             elif not ticket.is_live:

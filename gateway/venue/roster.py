@@ -16,6 +16,7 @@ from gateway.journal.records import Joined, Left, ThrottleSet
 from gateway.orders.tickets import Tickets
 from gateway.orders.versions import dialect, dictionary
 from gateway.settings.access import credentials
+from gateway.settings.partitions import share_of
 from gateway.settings.venue import MemberSettings, OrderLimits, SessionSettings, Settings, TraderSettings
 from gateway.venue.batch import Batch
 from gateway.venue.channel import Channel
@@ -43,6 +44,7 @@ class Roster:
         self.absent: dict[str, Channel] = {}  # in the journal only: they keep their numbers, in case they return
         self.changes: list[Joined | Left | ThrottleSet] = []
         self._settings = settings
+        self._partitions = sorted(each.id for each in settings.partitions)
         self._tickets = tickets
         self._publisher = publisher
         self._defer = defer
@@ -82,7 +84,7 @@ class Roster:
         of_sessions = {comp_id: session.throttle for comp_id, session in self.trading.items()}
         own = (self.member_throttles if entry.scope == throttle.MEMBER else of_sessions).get(entry.target)
         if own is not None:
-            own.per_second = entry.per_second
+            own.per_second = self._share(entry.per_second) if entry.scope == throttle.MEMBER else entry.per_second
             self._overrides[entry.scope, entry.target] = f"the operator has set orders_per_second {entry.per_second}"
 
     def warn_of_overrides(self) -> None:
@@ -116,12 +118,17 @@ class Roster:
     def _add(self, newcomer: Newcomer) -> None:
         if isinstance(newcomer, MemberSettings):
             self.members[newcomer.id] = newcomer
-            self.member_throttles[newcomer.id] = Throttle(newcomer.orders_per_second, f", for member {newcomer.id}")
+            whose = f", for member {newcomer.id}{throttle.where(self._settings.partition)}"
+            self.member_throttles[newcomer.id] = Throttle(self._share(newcomer.orders_per_second), whose)
         elif isinstance(newcomer, TraderSettings):
             self.traders[newcomer.member, newcomer.id] = newcomer
             self._renew_limits(newcomer.member)
         else:
             self._add_session(newcomer)
+
+    def _share(self, limit: int) -> int:
+        """This partition's, of a member's limit."""
+        return share_of(limit, self._partitions, self._settings.partition)
 
     def _new_channel(self, session: SessionSettings) -> Channel:
         version = session.begin_string
@@ -149,7 +156,7 @@ class Roster:
                 self._tickets.blotter(comp_id),
                 self.member_throttles[member.id],
                 self._limits(session),
-                member.max_open_orders,
+                self._share(member.max_open_orders),
             )
 
     def _remove(self, entry: Left) -> None:

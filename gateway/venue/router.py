@@ -20,7 +20,7 @@ from gateway.orders.audit import PLAIN, read_audit
 from gateway.orders.directory import Directory
 from gateway.orders.refusal import RefusalError
 from gateway.orders.requests import TermsReader, confirms_price, omitted, read_spelling, read_terms
-from gateway.orders.ticket import Ticket
+from gateway.orders.ticket import REJECTED, Ticket
 from gateway.orders.tickets import Tickets
 from gateway.orders.values import check_lengths, read_capacity, read_side
 from gateway.venue.batch import WORK_PER_TURN, Batch
@@ -190,6 +190,8 @@ class Router:
         try:
             _claim(kind, session, message, order_id, route)
             if ticket is None or not ticket.is_live:
+                if ticket is None or ticket.status == REJECTED:
+                    self._directory.check_order_not_elsewhere(message)
                 raise RefusalError("unknown_order" if ticket is None else "too_late", message.get(41))
             if (message.get(55) or message.get(48)) and self._directory.named_in(message) != symbol:
                 raise RefusalError("instrument", f"order {order_id} is in {symbol}")

@@ -32,6 +32,7 @@ def capture(venue: "Venue") -> Snapshot:
             *venue.busts.requests.values(),
             *venue.busts.decisions.values(),
             *venue.gate.held(),
+            *venue.sharing.entries(),
         ],
         listings,
         {symbol: count for symbol, count in venue.listings.trade_counts.items() if count and symbol not in listings},

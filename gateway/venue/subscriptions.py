@@ -18,6 +18,7 @@ from gateway.orders.tickets import Tickets
 from gateway.orders.values import check_length
 from gateway.venue.batch import WORK_PER_TURN, Batch
 from gateway.venue.channel import Channel
+from gateway.venue.elsewhere import Elsewhere
 from gateway.venue.feeds import Feed, Feeds
 from gateway.venue.markets import Markets
 
@@ -31,7 +32,7 @@ _ID_TAGS: Final = {"V": 262, "e": 324, "g": 335, "x": 320}
 # MDReqRejReason(281), by refusal code.
 _REASONS: Final = {
     "unknown_instrument": "0", "duplicate_request": "1", "too_many_subscriptions": "2", "depth": "5",
-    "aggregated_book": "7", "entry_type": "8", "too_many_requests": "2",
+    "aggregated_book": "7", "entry_type": "8", "too_many_requests": "2", "wrong_partition": "0",
 }  # fmt: skip
 
 
@@ -41,7 +42,10 @@ class _Subscription:
 
 
 class Subscriptions:
-    def __init__(self, feeds: Feeds, markets: Markets, directory: Directory, tickets: Tickets) -> None:
+    def __init__(
+        self, feeds: Feeds, markets: Markets, directory: Directory, tickets: Tickets, elsewhere: Elsewhere
+    ) -> None:
+        self._elsewhere = elsewhere
         self._feeds = feeds
         self._markets = markets
         self._directory = directory
@@ -74,7 +78,7 @@ class Subscriptions:
     def _work(self, message: Message) -> int:
         """Roughly, the entries that the answer will have."""
         if message.type != "V":
-            return 1 if _names_one(message) else len(self._feeds.by_symbol)
+            return self._subjects(message)
         if message.get(263) == _UNSUBSCRIBE:
             return 1
         work = 0
@@ -88,6 +92,11 @@ class Subscriptions:
                 break
         return work
 
+    def _subjects(self, message: Message) -> int:
+        if _names_one(message):
+            return 1
+        return len(self._feeds.by_symbol) + (len(self._elsewhere.instruments) if message.type == "x" else 0)
+
     def _spend(self, batch: Batch, channel: Channel, subjects: int, levels: int = 0) -> None:
         self._allowances.of(channel.comp_id).spend(subjects * _SUBJECT_ENTRIES + levels, batch.now.steady_us)
 
@@ -99,8 +108,7 @@ class Subscriptions:
             if kind == "x" or message.get(263) != _UNSUBSCRIBE:
                 if problem := self._allowances.problem(channel.comp_id, batch.now.steady_us):
                     raise RefusalError("too_many_requests", problem)
-                is_for_one = kind == "V" or _names_one(message)
-                self._spend(batch, channel, 1 if is_for_one else len(self._feeds.by_symbol))
+                self._spend(batch, channel, 1 if kind == "V" else self._subjects(message))
             if kind == "x":
                 self._list(batch, channel, message, request_id)
             elif message.get(263) == _UNSUBSCRIBE:
@@ -154,7 +162,9 @@ class Subscriptions:
                 subscription.endings[symbol] = partial(feed.status_subscribers.pop, (channel, request_id))
 
     def _session_status(self, batch: Batch, channel: Channel, message: Message, request_id: str) -> None:
-        markets = self._named_markets(message)
+        if problem := self._elsewhere.market_problem(message.get(336)):
+            raise RefusalError("wrong_partition", problem)
+        markets = [each for each in self._named_markets(message) if not self._elsewhere.market_problem(each)]
         subscription = self._begin(channel, message, request_id, markets)
         for market in markets:
             status, subscribers = self._feeds.market_status(market), self._feeds.market_subscribers[market]
@@ -167,12 +177,22 @@ class Subscriptions:
         scope = int(message.get(559))
         if scope not in (0, 3, 4):  # by symbol, by market, or all
             raise RefusalError("unsupported", f"SecurityListRequestType(559) {scope}")
-        feeds = self._named_or_all(message) if scope == 0 else self._feeds.by_symbol
-        markets = self._named_markets(message)
+        feeds, others = self._feeds.by_symbol, self._elsewhere.instruments
+        if _names_one(message):
+            named = self._directory.find_elsewhere(message.fields)
+            feeds, others = ({}, self._elsewhere.named(named[0])) if named else (self._named_or_all(message), {})
+        markets, extensions = set(self._named_markets(message)), channel.dialect.extensions
+        places = {number: messages.whereabouts(each, extensions) for number, each in self._elsewhere.partitions.items()}
+        here = places.get(self._elsewhere.own, "")
         found = [
-            messages.security(each.fields, each.instrument, each.market)
+            messages.security(each.fields, each.instrument, each.market, here)
             for each in feeds.values()
             if each.market in markets
+        ]
+        found += [
+            messages.security_elsewhere(each, places[partition])
+            for (partition, symbol), each in others.items()
+            if each.market in markets and symbol not in feeds and self._elsewhere.partition_of(symbol) == partition
         ]
         for body in messages.security_list(request_id, self._tickets.new_id(), found, 0 if found else 2):
             channel.send(batch, "y", body)

@@ -57,6 +57,7 @@ class TradeDesk:
             if int(message.get(552)) != 1:
                 raise RefusalError("side", f"a report gives its sender's side alone, not {int(message.get(552))} sides")
             action = messages.read_action(message)
+            self._check_partition(message, action)
             if action == messages.SUBMIT:
                 today = from_us(self._markets.now_us).astimezone(self._zone).date()
                 self._negotiations.propose(batch, session, message, self._tickets.new_id(), today)
@@ -74,6 +75,11 @@ class TradeDesk:
         except RefusalError as refusal:
             batch.refusals.append(refusal.event.code)
             session.channel.reply(batch, message, "AR", messages.rejection(message, refusal.event))
+
+    def _check_partition(self, message: Message, action: tuple[int, int]) -> None:
+        trade_id = "" if action == messages.SUBMIT else messages.read_trade_id(message)
+        for fields in ({55: trade_id.rpartition("-")[0]}, message.fields):
+            self._listings.directory.check_not_elsewhere(fields)
 
     def _amend(self, batch: Batch, session: TradingSession, message: Message) -> None:
         """TR 14."""

@@ -16,10 +16,10 @@ from gateway.fix.session import Now
 from gateway.journal.facts import VenueFacts
 from gateway.journal.images import encode_image
 from gateway.journal.interface import Journal
-from gateway.journal.records import Commit, Delisted, Listed, OperatorAction, ThrottleSet, VenueDay
+from gateway.journal.records import Commit, Delisted, Directive, Listed, OperatorAction, ThrottleSet, VenueDay
 from gateway.orders.directory import Directory
 from gateway.orders.tickets import Tickets
-from gateway.settings.partitions import IDS_PER_PARTITION
+from gateway.settings.partitions import IDS_PER_PARTITION, share_of
 from gateway.settings.venue import ClockSettings, InstrumentSettings, Settings
 from gateway.venue.batch import Batch
 from gateway.venue.busts import Busts
@@ -30,15 +30,16 @@ from gateway.venue.facts import Facts
 from gateway.venue.feeds import Feeds
 from gateway.venue.gate import Gate
 from gateway.venue.housekeeping import EndedDay, Housekeeper
-from gateway.venue.kill_switch import KillSwitch, count_cancelled
+from gateway.venue.kill_switch import KillSwitch
 from gateway.venue.listings import Listings
 from gateway.venue.logon import Doorkeeper
-from gateway.venue.markets import Markets
+from gateway.venue.markets import Markets, count_cancelled
 from gateway.venue.negotiations import Negotiations
 from gateway.venue.pipeline import Pipeline
 from gateway.venue.publisher import Publisher
 from gateway.venue.roster import Roster
 from gateway.venue.router import Router
+from gateway.venue.sharing import Sharing
 from gateway.venue.snapshots import capture
 from gateway.venue.subscriptions import Subscriptions
 from gateway.venue.switchboard import Switchboard
@@ -48,6 +49,7 @@ from gateway.venue.watch import Watch
 
 if TYPE_CHECKING:
     from gateway.peers import Peers
+    from gateway.venue.couriers import Couriers
 
 log = structlog.get_logger()
 
@@ -58,7 +60,7 @@ class Venue:
     def __init__(self, settings: Settings, journal: Journal, real_time: Callable[[], Now]) -> None:
         self.settings = settings
         self.journal = journal
-        self.peers = _peers(settings)
+        self.layout = settings.layout()
         self.pipeline = Pipeline(journal, real_time, settings.fix.max_unsent_bytes)
         self.clock = _clock(settings.clock)
         self.tickets = tickets = Tickets()
@@ -75,24 +77,36 @@ class Venue:
         self.zone = zone = settings.timezone
         self._calendar = Timetable(zone)
         self._day_ends_at_us = 0
-        self._has_started = False
+        self.has_started = False
+        self._missed: list[Directive] = []  # by this partition, while it was down
 
-        directory = Directory()
+        directory = Directory(self._partition_of_id)
         self.feeds = Feeds(list(settings.markets), directory)
         self.delayed = DelayedData(self.feeds, self.clock)
         publisher = Publisher(tickets, directory, self.feeds, self.watch)
         self.markets = markets = Markets(publisher)
         self.listings = listings = Listings(settings, markets, directory, self.feeds, self.facts)
-        self.subscriptions = Subscriptions(self.feeds, markets, directory, tickets)
+        self.subscriptions = Subscriptions(self.feeds, markets, directory, tickets, listings.elsewhere)
         self.roster = roster = Roster(settings, tickets, publisher, self.pipeline.defer)
         self.channels = roster.channels
         self.gate = Gate(tickets, directory, self._log_out_soon)
+        self.gate.markets.where = throttle.where(settings.partition)
         for name, market in settings.markets.items():
-            self.gate.markets.add(name, market.orders_per_second, market.member_orders_per_second)
+            rates = market.orders_per_second, market.member_orders_per_second
+            self.gate.markets.add(name, *[self._share(name, each) for each in rates])
         self.router = Router(
             roster.trading, self.gate, markets, publisher, tickets, directory, self.kills, self.subscriptions
         )
-        self.kill_switch = KillSwitch(self.kills, roster, self.router, markets, tickets)
+        self.sharing = Sharing(self)
+        self.kill_switch = KillSwitch(self.kills, roster, self.router, markets, tickets, self.sharing)
+        self.peers: Peers | None = None
+        self.couriers: Couriers | None = None
+        if settings.partition is not None:
+            from gateway import peers  # its HTTP client is slow to import
+            from gateway.venue import couriers
+
+            self.peers = peers.Peers(settings)
+            self.couriers = couriers.Couriers(self.peers, self.sharing, listings, self.pipeline)
 
         reports = TradeReports(roster, publisher, markets, tickets, zone)
         self.negotiations = Negotiations(
@@ -108,14 +122,24 @@ class Venue:
 
     async def run(self) -> None:
         """Until `pipeline.stop`, or a failure in any task."""
+        if self.peers is None or self.couriers is None:
+            return await self._trade()
+        try:
+            self._missed = await self.couriers.catch_up(self.settings.wait_for_partitions)
+            async with asyncio.TaskGroup() as group:
+                carrying = group.create_task(self.couriers.run())
+                await self._trade()
+                carrying.cancel()
+        finally:
+            await self.peers.close()
+
+    async def _trade(self) -> None:
         async with asyncio.TaskGroup() as group:
             self.markets.start(group)
             group.create_task(self.housekeeper.run())
             await self.pipeline.run(self, self.switchboard)
             self.housekeeper.stop()
             self.markets.stop()
-        if self.peers is not None:
-            await self.peers.close()
 
     def begin_quietly(self, batch: Batch) -> bool:
         now_us = self.clock.read(batch.now)
@@ -126,7 +150,7 @@ class Venue:
         now_us = self.clock.read(batch.now)
         if now_us >= self.delayed.due_us:
             self.delayed.step(batch, self.markets.now_us, now_us)
-        if not self._has_started:
+        if not self.has_started:
             await self._start(batch, now_us)
         await self.markets.run_until(batch, now_us, self._after_timer)
         if now_us >= self._day_ends_at_us:
@@ -161,6 +185,7 @@ class Venue:
             self.listings.record(batch, Listed(instrument.symbol, settings))
             if instrument.symbol in self.listings.instruments:
                 self.listings.start(batch, instrument.symbol)
+        self.sharing.announce(batch, [each.symbol for each in instruments])
         await self.settle(batch)
 
     async def delist(self, batch: Batch, symbol: str) -> int:
@@ -171,6 +196,7 @@ class Venue:
         self.feeds.withdraw(batch, symbol)
         self.subscriptions.forget(symbol)
         self.listings.record(batch, Delisted(symbol))
+        self.sharing.announce(batch, [symbol])
         self.lapse(batch)
         return count_cancelled(jobs, CancelReason.DELISTING)
 
@@ -182,7 +208,7 @@ class Venue:
             self.roster.set_rate(entry)
         else:
             self.market_rates[entry.scope, entry.target] = entry
-            self.gate.markets.apply(entry)
+            self.gate.markets.apply(ThrottleSet(entry.scope, entry.target, self._share(entry.target, entry.per_second)))
             self.listings.throttled_markets.add(entry.target)
 
     def commit_of(self, batch: Batch) -> Commit:
@@ -199,10 +225,11 @@ class Venue:
         return min(seconds, _QUEUE_POLL_S) if self.gate.waiting else seconds
 
     async def _start(self, batch: Batch, now_us: int) -> None:
-        self._has_started = True
-        self.tickets.last_id = max(self.tickets.last_id, (self.settings.partition or 0) * IDS_PER_PARTITION)
+        self.has_started = True
+        self.tickets.last_id = max(self.tickets.last_id, self.sharing.id * IDS_PER_PARTITION)
+        self.facts.record(batch, VenueFacts(self.zone.key, self.sharing.id, list(self.layout.by_id)))
+        await self._catch_up(batch)
         self.markets.now_us = now_us
-        self.facts.record(batch, VenueFacts(self.zone.key))
         self.facts.record_members(batch, self.roster)
         self.gate.answer_left_over(batch, self.channels)
         halted = self.listings.halt_markets(batch) if self.has_crashed and self._halts_after_crash else []
@@ -213,6 +240,23 @@ class Venue:
             self.listings.start(batch, symbol, instrument.market in halted)
         await self.settle(batch)
         self.lapse(batch)
+        self.sharing.complete(batch, list(self.sharing.accepted))  # the partition that they waited for may be gone
+
+    async def _catch_up(self, batch: Batch) -> None:
+        """As of the instruments' last event: brought up to the present, an auction might trade a killed order."""
+        self.sharing.share_earlier_blocks(batch)
+        missed, self._missed = self._missed, []
+        if missed:
+            self.markets.now_us = max([each.changed_at_us for each in self.feeds.by_symbol.values()], default=0)
+            await self.sharing.take(batch, missed)
+        self.sharing.announce(batch)
+
+    def _share(self, market: str, limit: int) -> int:
+        """This partition's, of a market's limit."""
+        return share_of(limit, self.layout.trading(market), self.settings.partition)
+
+    def _partition_of_id(self, number: int) -> int:
+        return number // IDS_PER_PARTITION if number // IDS_PER_PARTITION in self.sharing.others else 0
 
     def _after_timer(self, batch: Batch) -> None:
         self.lapse(batch)
@@ -224,14 +268,6 @@ class Venue:
     def _log_out_soon(self, channel: Channel, text: str) -> None:
         """Not in the middle of reading its messages."""
         self.pipeline.defer(lambda batch: self.switchboard.log_out(batch, channel, text))
-
-
-def _peers(settings: Settings) -> "Peers | None":
-    if settings.partition is None:
-        return None
-    from gateway.peers import Peers  # its HTTP client is slow to import
-
-    return Peers(settings)
 
 
 def _clock(settings: ClockSettings) -> Clock:

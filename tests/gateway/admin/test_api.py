@@ -58,7 +58,7 @@ def test_an_instrument_in_a_call(venue, red):
 def test_every_api_route_needs_the_token(venue, headers):
     paths = venue.http("GET", "/openapi.json", headers={})[1]["paths"]
     routes = [(method.upper(), path) for path in paths if path.startswith("/api") for method in paths[path]]
-    assert len(routes) == 75
+    assert len(routes) == 76
     for method, path in routes:
         path = path.replace("{", "").replace("}", "")
         assert venue.http(method, path, b"{", headers)[0] == 401

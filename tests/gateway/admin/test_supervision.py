@@ -163,7 +163,7 @@ def test_a_market_halt_covers_new_listings_and_its_end_spares_a_suspension(start
     assert venue.instrument("DUNA")["phase"] == "pre_trading"
     phases = {"TISZA": "intraday_auction", "RABA": "suspended", "ZALA": "intraday_auction", "BODROG": "suspended"}
     assert venue.post("markets/OPEN/resume") == {
-        "market": "OPEN", "rulebook": "xtend", "stopped": None, "phases": phases, "refused": {},
+        "market": "OPEN", "rulebook": "xtend", "stopped": None, "phases": phases, "refused": {}, "other_partitions": [],
     }  # fmt: skip
 
 

@@ -80,6 +80,10 @@ REQUEST = records.Request(
     route="57=D",
     audit=AUDIT[0],
 )
+KILL = (
+    records.KillSwitched(scope="member", target="RED", killed=True, by="@BANK", member="RED"),
+    [9, "member", "RED", True, "@BANK", "RED"],
+)
 ENTRIES = [
     (
         records.Outcome("DUNA", 5, REQUEST, [event for event, _ in EVENTS]),
@@ -96,16 +100,14 @@ ENTRIES = [
         records.OperatorAction(action="kill", target="RED", reason="why", time_us=5, details="a=1"),
         [8, "kill", "RED", "why", 5, "operator", "a=1"],
     ),
-    (
-        records.KillSwitched(scope="member", target="RED", killed=True, by="@BANK", member="RED"),
-        [9, "member", "RED", True, "@BANK", "RED"],
-    ),
+    KILL,
     (records.Listed("DUNA", {"lot_size": 1}), [11, "DUNA", {"lot_size": 1}]),
     (records.Renumbered("S", next_in=2, next_out=3), [15, "S", 2, 3]),
     (records.Delisted("DUNA"), [12, "DUNA"]),
     (records.RateSet("EUR", Decimal("400.5")), [13, "EUR", "400.5"]),
     (records.MarketStopped(market="M", action="halt", exempt=["DUNA"]), [14, "M", "halt", ["DUNA"]]),
     (facts.VenueFacts("UTC"), [16, "UTC"]),
+    (facts.VenueFacts("UTC", partition=2, partitions=[1, 2]), [16, "UTC", 2, [1, 2]]),
     (
         facts.InstrumentFacts(
             "D",
@@ -163,6 +165,17 @@ ENTRIES = [
     (records.Held("S", 3, b"in"), [33, "S", 3, b"in"]),
     (records.Released("S", 3), [34, "S", 3]),
     (records.Stopped(), [35]),
+    (
+        records.Directive(
+            2, 7, records.Placed("D", "M", currency="EUR", is_bond=True, isin="I", wkn="W"), lifts={1: 5}
+        ),
+        [37, 2, 7, [36, "D", "M", "EUR", True, "I", "W"], {1: 5}],
+    ),
+    (
+        records.KillAccepted(7, "S", "BANK", request_id="k", action_type=1, route="57=D", action=KILL[0], cancelled=3),
+        [38, 7, "S", "BANK", "k", 1, "57=D", KILL[1], 3],
+    ),
+    (records.KillCompleted(7), [39, 7]),
 ]
 
 

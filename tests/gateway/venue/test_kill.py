@@ -46,7 +46,13 @@ def test_a_kill_cancels_in_every_instrument_and_blocks_until_released(venue, red
     blue.order("x", BUY, 7, 98)
     red.replies(), second.replies(), blue.replies()
     venue.post("instruments/RABA/halt")
-    assert venue.post("members/RED/kill") == {"id": "RED", "killed": True, "open_orders": 0, "cancelled_orders": 3}
+    assert venue.post("members/RED/kill") == {
+        "id": "RED",
+        "killed": True,
+        "open_orders": 0,
+        "cancelled_orders": 3,
+        "pending": [],
+    }
     assert [venue.instrument(symbol)["bids"] for symbol in ("TISZA", "RABA", "DUNA")] == [[["98", 7]], [], []]
     red.order("d", BUY, 1, 99)
     reports = red.replies()
@@ -113,7 +119,13 @@ def test_a_kill_covers_stops_quotes_and_orders_that_wait_for_an_auction(venue, b
     blue.order("stop", BUY, 1, None, fields={40: 3, 99: 105}), quote(blue, "quote")
     blue.order("closing", BUY, 1, 1000, "DUNA", {59: 7}), blue.order("lasting", SELL, 1, 1100, "DUNA", {59: 1})
     assert [code for _, code in outcomes(blue)] == ["0"] * 4
-    assert venue.post("members/BLUE/kill") == {"id": "BLUE", "killed": True, "open_orders": 0, "cancelled_orders": 5}
+    assert venue.post("members/BLUE/kill") == {
+        "id": "BLUE",
+        "killed": True,
+        "open_orders": 0,
+        "cancelled_orders": 5,
+        "pending": [],
+    }
     assert sorted(outcomes(blue)) == [(each, "killed") for each in ("closing", "lasting", "quote", "quote", "stop")]
     quote(blue, "again")
     assert table(blue.replies(), 297, 58) == [("5", "killed: the kill function blocks member BLUE")]
