@@ -14,6 +14,7 @@ from gateway.cli.options import Config, reachable
 from gateway.cli.running import run_venue
 from gateway.cli.serve import DataDir, LogFormatOption, LogLevelOption, Port
 from gateway.cli.traders import Seed, VenueAddress, check_for_crashes
+from gateway.client.traders.route import Route
 from gateway.errors import printable
 from gateway.settings.venue import LogFormat, LogLevel, Settings
 
@@ -47,8 +48,8 @@ class _Demo:
 
         self._settings = settings
         self._closes_at_us = closes_at_us
-        self._address = VenueAddress()
-        self._floor = Floor(settings, lambda session: self._address.connect(settings, session), seed)
+        self._route: Route
+        self._floor = Floor(settings, lambda session: self._route.connect(session), seed)
         self._threads = ThreadPoolExecutor(1, "traders")
         self._trading: Future[None] | None = None
         self._tasks: list[asyncio.Task[None]] = []
@@ -65,7 +66,7 @@ class _Demo:
 
     def _start(self, running: "Running") -> None:
         _tell(_welcome(self._settings, running, self._closes_at_us is not None))
-        self._address = VenueAddress(port=running.fix_port)
+        self._route = VenueAddress(port=running.fix_port).route(self._settings)
         self._trading = self._threads.submit(self._floor.run)
         for number in (signal.SIGINT, signal.SIGTERM):
             asyncio.get_running_loop().add_signal_handler(number, self._floor.stopping.set)

@@ -11,8 +11,8 @@ from gateway.cli.traders import MARKET_DEMO
 from gateway.client.traders.floor import DATA_SESSION
 from gateway.client.traders.strategies import STRATEGIES
 from gateway.errors import ParkettError
-from gateway.journal.reading import JournalReader
 from gateway.journal.shelf import FILE_NAME
+from gateway.journals import open_reader
 from gateway.settings.instruments import build_rulebook
 from gateway.settings.loader import Document, load_settings
 from gateway.settings.rulebook import ALWAYS_OPEN
@@ -27,11 +27,19 @@ def demo_settings(
     config: Path | None, data_dir: Path | None, fix_port: int | None, http_port: int | None, is_day: bool
 ) -> Settings:
     config = config or MARKET_DEMO
-    return load_settings(config, data_dir, fix_port, http_port, partial(_edit, is_day, config == MARKET_DEMO))
+    settings = load_settings(config, data_dir, fix_port, http_port, partial(_edit, is_day, config == MARKET_DEMO))
+    if settings.partitions:
+        raise ParkettError(
+            f"{config} has partitions, and the demo is one process: "
+            "run `parkett serve --partition ID` for each, and then `parkett traders`"
+        )
+    return settings
 
 
 def with_scaled_day(settings: Settings) -> tuple[Settings, int]:
     """Also when the day closes. It is the first trading day, from today or `clock.start`, that is not yet over."""
+    if settings.journal.kind != "sqlite":  # a standby would open the day again at its own time
+        raise ParkettError('--day needs a journal of its own, with kind = "sqlite"')
     rulebooks = [build_rulebook(name, market, settings.timezone) for name, market in settings.markets.items()]
     timetables = [each.timetable for each in rulebooks if not each.timetable.always_open]
     if not timetables:
@@ -58,7 +66,7 @@ def _first_day(timetable: Timetable, time_us: int) -> date:
 def _journalled_us(settings: Settings) -> int:
     if not (settings.data_dir / FILE_NAME).is_file():
         return 0
-    with JournalReader(settings.data_dir) as reader:
+    with open_reader(settings) as reader:
         return max((each.venue_time_us for each in reader.commits((), max(reader.last_number - 1, 0))), default=0)
 
 

@@ -11,6 +11,8 @@ import pytest
 
 from gateway.cli.demo_settings import demo_settings, with_scaled_day
 from gateway.client import Client
+from tests.deploy.stack import wait_for
+from tests.support.partitions import Partitions
 from tests.support.venues import PARKETT, environment, parkett, write_config
 
 PORTS = ("--fix-port", "0", "--http-port", "0")
@@ -81,3 +83,23 @@ def test_any_venue_gets_traders_and_faults(tmp_path):
     settings = demo_settings(write_config(tmp_path), None, None, None, False)
     assert settings.faults
     assert {"RED1", "SIM-DATA", "SIM-MAKER"} <= {each.comp_id for each in settings.sessions}
+
+
+def test_the_traders_trade_on_each_partition_what_it_lists_and_the_demo_refuses_partitions(launch, tmp_path):
+    sessions = '[[sessions]]\ncomp_id = "SIM-DATA"\nrole = "market_data"\n\n'
+    sessions += '[[sessions]]\ncomp_id = "SIM-MAKER"\nmember = "BLUE"\n\n[[sessions]]'
+    with Partitions(tmp_path, ("[[sessions]]", sessions), as_processes=True) as venue:
+        traders = launch("traders", "--config", venue.config)
+        wait_for(lambda: venue[1].instrument("TISZA")["bids"] and venue[2].instrument("RABA")["bids"], "both books")
+        traders.terminate()
+        log = [json.loads(each) for each in traders.communicate()[1].splitlines()]
+        assert traders.returncode == 0
+        assert sorted((each["event"], each["partition"], each["refused"]) for each in log) == [
+            ("traders_stopped", number, {}) for number in (1, 2)
+        ]
+        (tmp_path / "plain").mkdir()
+        plain = write_config(tmp_path / "plain", ("[[sessions]]", sessions))
+        refusal = parkett("traders", "--config", plain, "--port", venue[1].fix_port).stderr
+        assert "the venue has partitions, but the configuration has not" in refusal
+    assert "say with --partition" in parkett("traders", "--config", venue.config, "--port", 1).stderr
+    assert "the demo is one process" in parkett("demo", "--config", venue.config).stderr

@@ -50,6 +50,10 @@ class Board:
 
     def _list(self, entry: dict[int, str]) -> None:
         symbol, terms = entry[55], dict(word.partition("=")[::2] for word in entry[58].split())
+        if terms.get("partition") not in (None, str(self._settings.partition)):
+            if self._settings.partition is None:
+                raise ParkettError("the venue has partitions, but the configuration has not; is it this venue's?")
+            return
         reference = parse_price(terms["reference_price"])
         if symbol in self.securities:
             self.securities[symbol].see_reference(reference)

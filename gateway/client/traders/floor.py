@@ -19,8 +19,6 @@ from gateway.client.traders.trader import Trader
 from gateway.errors import ParkettError
 from gateway.settings.venue import SessionSettings, Settings
 
-log = structlog.get_logger()
-
 STEP_S = 0.5
 DATA_SESSION = "SIM-DATA"
 _TRADING_SESSION = re.compile(rf"SIM-({'|'.join(STRATEGIES)})\d*")
@@ -44,10 +42,12 @@ class _Seat:
 
 class Floor:
     def __init__(self, settings: Settings, connect: Connect, seed: int) -> None:
+        seed += 1_000_003 * (settings.partition or 0)  # or each partition's prices would take the same path
         self.board = Board(settings)
         self.stopping = threading.Event()
         self.crashes = 0
         self._connect = connect
+        self._log = structlog.get_logger(**({} if settings.partition is None else {"partition": settings.partition}))
         self._step = 0
         self._prices, self._news = Random(f"{seed} prices"), Random(f"{seed} news")
         self._shock_at = self._news.randint(*_FIRST_SHOCK_STEPS)
@@ -108,7 +108,9 @@ class Floor:
         for seat in (*self._seats, self._data):
             self._hang_up(seat)
         refusals = sum((each.refusals for each in self.traders.values()), Counter[str]())
-        log.info("traders_stopped", requests=sum(each.requests for each in self.traders.values()), refused={**refusals})
+        self._log.info(
+            "traders_stopped", requests=sum(each.requests for each in self.traders.values()), refused={**refusals}
+        )
 
     def _shock_if_due(self) -> None:
         if self._step < self._shock_at:
@@ -119,7 +121,7 @@ class Floor:
             self._last_shocked = security.symbol
             security.take_shock(self._news)
             self._shock_at = self._step + self._news.randint(*_SHOCK_STEPS)
-            log.info("shock", symbol=security.symbol, side=security.shock)
+            self._log.info("shock", symbol=security.symbol, side=security.shock)
 
     def _client_of(self, seat: _Seat) -> Client | None:
         if seat.client is None and self._step >= seat.retry_at and not self.stopping.is_set():
@@ -129,7 +131,7 @@ class Floor:
             else:
                 self.board.forget_subscriptions()
             if seat.problem:
-                log.info("trader_connected", session=seat.session.comp_id)
+                self._log.info("trader_connected", session=seat.session.comp_id)
             seat.failures, seat.problem = 0, ""
         return seat.client
 
@@ -140,13 +142,13 @@ class Floor:
             yield
         except ClientError as error:
             if str(error) != seat.problem and not self.stopping.is_set():
-                log.warning("trader_disconnected", session=seat.session.comp_id, reason=str(error))
+                self._log.warning("trader_disconnected", session=seat.session.comp_id, reason=str(error))
             self._retry_later(seat, str(error), min(2 << seat.failures, _LONGEST_RETRY_STEPS))
         except ParkettError:
             raise
         except Exception:
             self.crashes += 1
-            log.error("trader_crashed", session=seat.session.comp_id, exception=traceback.format_exc())
+            self._log.error("trader_crashed", session=seat.session.comp_id, exception=traceback.format_exc())
             self._retry_later(seat, "crashed", _LONGEST_RETRY_STEPS)
 
     def _retry_later(self, seat: _Seat, problem: str, steps: int) -> None:
@@ -165,4 +167,4 @@ class Floor:
         for code in trader.refusals.keys() - {"too_late", "phase"}:
             if (key := f"{comp_id} {code}") not in self._reported:
                 self._reported.add(key)
-                log.warning("trader_refused", session=comp_id, code=code)
+                self._log.warning("trader_refused", session=comp_id, code=code)

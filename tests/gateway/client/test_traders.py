@@ -10,9 +10,12 @@ from structlog.testing import capture_logs
 from gateway import resources
 from gateway.cli.traders import VenueAddress
 from gateway.client import Client
+from gateway.client.connection import ClientError
 from gateway.client.traders.floor import STEP_S, Floor
 from gateway.client.traders.strategies import Noise
 from gateway.settings.loader import load_settings
+from gateway.settings.partitions import Address, PartitionSettings
+from tests.support.nats import hold_port
 from tests.support.venues import ThreadVenue, parkett
 
 _CLOCK = '\n[clock]\nmode = "manual"\nstart = 2026-03-04T08:00:00+01:00\nseed = 1\n'
@@ -28,7 +31,10 @@ class Market:
         self.config.write_text(text.replace('schedule = "always-open"', "") if is_day else text)
         self.start()
         settings = load_settings(self.config)
-        self.floor = Floor(settings, lambda each: VenueAddress(port=self.venue.fix_port).connect(settings, each), seed)
+        self.floor = Floor(settings, lambda each: self.route(settings).connect(each), seed)
+
+    def route(self, settings):
+        return VenueAddress(port=self.venue.fix_port).route(settings)
 
     def start(self):
         # Real time runs ahead in a test, and has to stay within 120 s of the traders' SendingTime.
@@ -185,3 +191,22 @@ def test_a_crash_is_logged_and_the_others_trade_on(market, monkeypatch):
     (crash,) = [each for each in log if each["log_level"] == "error"]
     assert crash["session"] == "SIM-NOISE" and "ZeroDivisionError" in crash["exception"]
     assert market.floor.crashes == 1 and market.floor.traders["SIM-QUOTER"].requests > before
+
+
+def test_a_logon_goes_to_the_standby_if_the_primary_is_down_and_a_failure_names_both(open_market):
+    market = open_market()
+    settings, (holder, down) = load_settings(market.config), hold_port()
+    session, port = settings.sessions[0], market.venue.fix_port
+    tables = [PartitionSettings(id=1, fix_port=down, http_port=1, standby=Address(fix_port=port, http_port=2))]
+    routes = [
+        VenueAddress(port=down, standby_port=port).route(settings),
+        VenueAddress(port=port, standby_port=down).route(settings),
+        VenueAddress().route(settings.model_copy(update={"partitions": tables, "partition": 1})),
+    ]
+    with holder:
+        for route in routes:
+            with route.connect(session) as client:
+                client.order("buy", "ACME", 1, 990)
+                assert client.replies()[-1][150] == "0"
+        with pytest.raises(ClientError, match=f"port {down}: .*; the venue refused the logon"):
+            routes[0].connect(session.model_copy(update={"password": None}))
