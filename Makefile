@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/pip --quiet --disable-pip-version-check
 
-.PHONY: run test lint format wheel test-wheel test-install simulate crash failover fuzz bench bench-engine docs clean
+.PHONY: run test lint format wheel test-wheel test-install test-image simulate crash failover fuzz bench bench-engine docs clean
 
 run: .venv/installed  ## Start the demo venue; ARGS passes flags to `parkett serve`
 	@$(BIN)/parkett serve $(ARGS)
@@ -29,6 +29,9 @@ test-wheel: wheel  ## The tests again, on the wheel installed outside the checko
 
 test-install:  ## Wheel, sdist and git URL, with a compiler and without; ARGS takes --python, --way and --compiler
 	$(PYTHON) -m tests.installs $(ARGS)
+
+test-image: .venv/dev-installed  ## As root: builds the images with buildah, and runs the compose file's services in them
+	$(BIN)/python -m tests.deploy $(ARGS)
 
 crash: .venv/dev-installed  ## 200 rounds of kill -9 under load; ARGS takes --rounds and --seed
 	$(BIN)/python -m tests.crashes $(ARGS)

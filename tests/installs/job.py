@@ -27,8 +27,8 @@ def run(*command, timeout_s=TIMEOUT_S, **options):
     return done.stdout
 
 
-def fetch(port, path):
-    with build_opener(ProxyHandler({})).open(f"http://127.0.0.1:{port}{path}", timeout=TIMEOUT_S) as response:
+def fetch(port, path, host="127.0.0.1"):
+    with build_opener(ProxyHandler({})).open(f"http://{host}:{port}{path}", timeout=TIMEOUT_S) as response:
         return response.read().decode()
 
 
@@ -50,12 +50,12 @@ def serving(command, folder, environment):
     expect(not re.search("Traceback|DeprecationWarning", log.read_text()), f"the venue's log:\n{log.read_text()}")
 
 
-def check_console(port):
-    page = fetch(port, "/")
+def check_console(port, host="127.0.0.1"):
+    page = fetch(port, "/", host)
     parts = re.findall(r'(?:src|href)="([^"#:]+\.(?:js|css|svg))"', page)
     expect("Parkett" in page and parts, f"this is not the console:\n{page}")
     for part in parts:
-        expect(fetch(port, "/" + part.lstrip("./")), f"{part} is empty")
+        expect(fetch(port, "/" + part.lstrip("./"), host), f"{part} is empty")
 
 
 def main_job(program, folder, environment, is_compiled):
