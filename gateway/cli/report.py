@@ -49,7 +49,11 @@ def _day_option(name: str, text: str) -> Any:
 @dataclass(frozen=True)
 class ReportOptions:
     config: Config = None
-    data_dir: Annotated[Path | None, typer.Option(metavar="DIR", help="The journal's, in place of --config.")] = None
+    data_dir: Annotated[Path | None, typer.Option(metavar="DIR", help="The venue's, in place of --config.")] = None
+    partition: Annotated[
+        list[int] | None,
+        typer.Option(min=1, max=999, metavar="ID", help="Only this partition. Repeat it for more. Default: all."),
+    ] = None
     day: Annotated[date | None, _day_option("--day", "Default: the journal's last day.")] = None
     first: Annotated[date | None, _day_option("--from", "The first day of a range.")] = None
     last: Annotated[date | None, _day_option("--to", "Its last day.")] = None
@@ -141,18 +145,17 @@ def actions(options: ReportOptions) -> None:
 
 
 def _run(options: ReportOptions, row_type: type, rows: Callable[["Source"], Iterable[tuple[Any, ...]]]) -> None:
-    from gateway.journal.reading import JournalReader
+    from gateway.cli.report_source import open_source, venue_settings
     from gateway.reports import output
-    from gateway.reports.source import Selection, Source
-    from gateway.settings.loader import load_settings
+    from gateway.reports.source import Selection
 
     gc.set_threshold(50_000)  # a fold makes no cycles, so the collector's passes only cost time
     selection = Selection(*options.days(), options.member or "", options.symbol or "")
     render = {Format.TABLE: output.as_table, Format.CSV: output.as_csv, Format.JSON: output.as_json}[options.output]
     # A file is UTF-8 whatever the locale. The table is for this terminal.
     encoding = sys.stdout.encoding if options.output is Format.TABLE else "utf-8"
-    with JournalReader(options.data_dir or load_settings(options.config).data_dir) as reader:
-        _print(render(row_type, rows(Source(reader, selection))), encoding)
+    with open_source(venue_settings(options.config, options.data_dir), options.partition or [], selection) as source:
+        _print(render(row_type, rows(source)), encoding)
 
 
 def _print(chunks: Iterable[str], encoding: str) -> None:

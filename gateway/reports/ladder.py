@@ -11,6 +11,7 @@ from gateway.reports.cells import Amount, amount
 from gateway.reports.otr import OtrCounter, OtrRow
 from gateway.reports.ratios import scope_name
 from gateway.reports.source import Source
+from gateway.reports.sums import summed
 
 
 class LadderRow(NamedTuple):
@@ -33,20 +34,27 @@ class LadderRow(NamedTuple):
 
 
 def rows(source: Source) -> Iterator[LadderRow]:
-    counter, ladder = OtrCounter(), _Ladder(source)
-    today, last_us = date.min, None
+    """Each partition is counted as it counts itself. A member has one ladder over them all."""
+    counters, ladder = {each.partition: OtrCounter() for each in source.journals}, _Ladder(source)
+    today = date.min
+    last_us: dict[int | None, int] = {}
+
+    def days_end() -> Iterator[LadderRow]:
+        found = [row for partition, time_us in last_us.items() for row in counters[partition].rows(time_us)]
+        yield from ladder.climb(summed(found, ladder.rules) if len(last_us) > 1 else found)
+        last_us.clear()
+
     for day, entry in source.entries(Outcome):
         if day != today:  # before the entry, so that a day is judged by the limits that it ended with
-            if last_us is not None:
-                yield from ladder.climb(counter.rows(last_us))
-            today, last_us = day, None
-        counter.apply(entry)
+            yield from days_end()
+            today = day
+        partition = source.stream.partition
+        counters[partition].apply(entry)
         if type(entry) is Outcome:
-            last_us = entry.time_us
+            last_us[partition] = entry.time_us
         elif type(entry) is InstrumentFacts:
-            ladder.rules[entry.market, scope_name(entry)] = entry.otr
-    if last_us is not None:
-        yield from ladder.climb(counter.rows(last_us))
+            ladder.follow(entry)
+    yield from days_end()
 
 
 class _Ladder:
@@ -54,6 +62,12 @@ class _Ladder:
         self.rules: dict[tuple[str, str], OtrRules] = {}
         self._source = source
         self._breach_days: Counter[tuple[int, str, bool]] = Counter()
+        self._selected_scope = source.symbol
+
+    def follow(self, facts: InstrumentFacts) -> None:
+        self.rules[facts.market, scope_name(facts)] = facts.otr
+        if facts.symbol == self._source.symbol:
+            self._selected_scope = scope_name(facts)  # a contract's ratio is its segment's
 
     def climb(self, day_rows: list[OtrRow]) -> Iterator[LadderRow]:
         """Every breach counts, selected or not. The fee is on a member's first row only, so that the column adds up."""
@@ -79,5 +93,4 @@ class _Ladder:
         source = self._source
         if row.day < source.first or source.member not in ("", row.member):
             return False
-        # A contract's ratio is its segment's.
-        return source.selects_symbol(row.symbol) or row.symbol == scope_name(source.facts.instrument(source.symbol))
+        return source.selects_symbol(row.symbol) or row.symbol == self._selected_scope
