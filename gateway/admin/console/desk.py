@@ -3,7 +3,7 @@
 import asyncio
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from fastapi import Depends, Request
 
@@ -18,6 +18,10 @@ from gateway.orders.versions import dictionary
 from gateway.venue.batch import Batch
 from gateway.venue.traffic import Reading
 
+if TYPE_CHECKING:
+    from gateway.admin.console.whole import WholeVenue
+
+ALONE = "alone"  # in a request's state: it is for this partition, and the others are not to be asked
 _PAGE_BYTES = 100_000
 _MOST_REPLIES = 200
 
@@ -30,6 +34,15 @@ class Console:
         self._venue = desks.venue
         self._sessions = desks.sessions
         self._reader = asyncio.Lock()
+        self.whole: WholeVenue | None = None
+        if desks.venue.peers is not None:
+            from gateway.admin.console import whole  # it needs httpx, which is slow to import
+
+            self.whole = whole.WholeVenue(desks, self.floor, self.public)
+
+    def whole_for(self, request: Request) -> "WholeVenue | None":
+        """None, unless the other partitions are to be asked."""
+        return None if request.scope["state"].get(ALONE) else self.whole
 
     async def messages(
         self, session: str, text: str, show: messages.Show, before: str | None, after: int, limit: int
@@ -56,7 +69,9 @@ class Console:
     async def life(self, order_id: int, after: int | None) -> OrderLife:
         last, is_open = await self.perform(self._order, order_id)
         async with self._reading() as reading:
-            return await life.order_life(reading, order_id, is_open, after, last)
+            found = await life.order_life(reading, order_id, is_open, after, last)
+        found.partition = self._venue.settings.partition
+        return found
 
     async def enter(self, session: str, order: ticket.NewOrder) -> OrderAnswer:
         """The answer is read back from the journal, so it is what the member's own client is sent."""

@@ -20,6 +20,7 @@ from gateway.admin.console.views import (
     MemberRow,
     Overview,
     Participants,
+    PartitionState,
     Ratios,
     SessionRow,
     Standing,
@@ -32,6 +33,8 @@ from gateway.admin.views import OtrView
 from gateway.controls import kill
 from gateway.data.picture import Picture, take_picture
 from gateway.journal.images import CountedTrade
+from gateway.journal.records import KillSwitched, Placed, Suspended
+from gateway.reports.ratios import OtrRow
 from gateway.venue.batch import Batch
 from gateway.venue.feeds import Feed
 from gateway.venue.venue import Venue
@@ -47,21 +50,37 @@ _STOPS: dict[str, Phase] = {Action.HALT: Phase.HALTED, Action.SUSPEND: Phase.SUS
 class Floor:
     def __init__(self, venue: Venue) -> None:
         self._venue = venue
+        self._partition = venue.settings.partition
         self._charts: dict[str, Chart] = {}
 
     async def overview(self, search: str, offset: int, batch: Batch) -> Overview:
-        venue, feeds, word = self._venue, self._venue.feeds.by_symbol, search.strip().lower()
-        found = [feed for symbol, feed in feeds.items() if word in symbol.lower() or word in feed.market.lower()]
-        stops = {market: _STOPS[stop.action] for market, stop in venue.listings.stopped.items()}
+        venue, feeds = self._venue, self._venue.feeds.by_symbol
+        found = [feed for symbol, feed in feeds.items() if fits(search, symbol, feed.market)]
         return Overview(
             clock=self._clock(),
-            markets={market: stops.get(market) for market in venue.listings.rules},
+            markets={market: self._stop(market) for market in venue.listings.rules},
             phases=Counter(feed.instrument.phase for feed in feeds.values()),
             sessions=len(venue.channels),
             logged_on=sum(channel.logged_on for channel in venue.channels.values()),
             matches=len(found),
             instruments=[Standing(**self._standing(feed, _picture(feed), 1)) for feed in found[offset : offset + PAGE]],
+            partition=self._partition,
         )
+
+    async def partitions(self, batch: Batch) -> list[PartitionState]:
+        """This one alone."""
+        assert self._partition is not None
+        feeds = self._venue.feeds.by_symbol
+        state = PartitionState(
+            id=self._partition,
+            is_here=True,
+            clock=self._clock(),
+            instruments=len(feeds),
+            logged_on=sum(channel.logged_on for channel in self._venue.channels.values()),
+            markets={market: self._stop(market) for market in dict.fromkeys(feed.market for feed in feeds.values())},
+            awaited=sorted({number for number, _ in self._unconfirmed()}),
+        )
+        return [state]
 
     async def instrument(self, symbol: str, batch: Batch) -> InstrumentDetail:
         feed = self._venue.feeds.by_symbol.get(symbol)
@@ -100,9 +119,14 @@ class Floor:
                     open_orders=0 if trading is None else len(trading.blotter.live),
                     killed=trading is not None and bool(venue.kills.killers(trading.member, kill.SESSION, comp_id)),
                     logon_failure=explain(channel.last_refusal),
+                    partition=self._partition,
                 )
             )
         suspended = {each.member for each in venue.kills.suspensions.values() if not each.trader}
+        pending: dict[str, set[int]] = {}
+        for number, change in self._unconfirmed():
+            if isinstance(change, KillSwitched) and change.scope == kill.MEMBER:
+                pending.setdefault(change.member, set()).add(number)
         members = [
             MemberRow(
                 id=member,
@@ -110,6 +134,7 @@ class Floor:
                 open_orders=venue.tickets.open_orders(member),
                 killed=bool(venue.kills.killers(member, kill.MEMBER, member)),
                 suspended=member in suspended,
+                pending=sorted(pending.get(member, ())),
             )
             for member, settings in venue.roster.members.items()
         ]
@@ -117,8 +142,21 @@ class Floor:
 
     async def ratios(self, batch: Batch) -> Ratios:
         rows = self._venue.watch.otr.rows(self._venue.markets.now_us)
-        worst = nsmallest(_RATIOS, rows, key=lambda row: (not row.breach, -(row.otr_count or 0)))
-        return Ratios(count=len(rows), rows=[OtrView(**row._asdict()) for row in worst])
+        return Ratios(count=len(rows), rows=highest(rows))
+
+    def _unconfirmed(self) -> list[tuple[int, KillSwitched | Suspended]]:
+        """What was done here, with each partition that has yet to confirm it."""
+        couriers, sharing = self._venue.couriers, self._venue.sharing
+        return [
+            (number, each.action)
+            for number, courier in (couriers.by_id if couriers else {}).items()
+            for each in sharing.directives.after(sharing.id, courier.acknowledged)
+            if not isinstance(each.action, Placed)
+        ]
+
+    def _stop(self, market: str) -> Phase | None:
+        stop = self._venue.listings.stopped.get(market)
+        return None if stop is None else _STOPS[stop.action]
 
     def _clock(self) -> VenueTime:
         venue = self._venue
@@ -131,6 +169,7 @@ class Floor:
             "base_price": format_price(feed.instrument.base_price),
             "phase_ends_at": from_us(ends_at_us) if ends_at_us else None,
             "trend": [format_price(trade.event.price) for trade in prices.some_trades(picture, _TREND)],
+            "partition": self._partition,
         }
 
     def _trade(self, symbol: str, trade: CountedTrade) -> TradeRow:
@@ -160,6 +199,16 @@ class Floor:
         if chart.is_up_to_date and not is_over:
             points.append((self._venue.markets.now_us, instrument.reference_price, instrument.static_reference_price))
         return points
+
+
+def fits(search: str, symbol: str, market: str) -> bool:
+    word = search.strip().lower()
+    return word in symbol.lower() or word in market.lower()
+
+
+def highest(rows: list[OtrRow]) -> list[OtrView]:
+    worst = nsmallest(_RATIOS, rows, key=lambda row: (not row.breach, -(row.otr_count or 0)))
+    return [OtrView(**row._asdict()) for row in worst]
 
 
 def _picture(feed: Feed) -> Picture:

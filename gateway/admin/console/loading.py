@@ -17,15 +17,27 @@ class ConsoleLoader:
         self._loading = asyncio.Lock()
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        if not self._is_loaded and _PATHS.match(scope["path"]):
+        if not self._is_loaded and _is_needed(scope):
             async with self._loading:
-                if not self._is_loaded:
-                    self._routes[:0] = await asyncio.to_thread(_build)  # ahead of those that end in a parameter
+                if not self._is_loaded:  # they go ahead of those that end in a parameter
+                    self._routes[:0] = await asyncio.to_thread(_build, _has_partitions(scope))
                     self._is_loaded = True
         await self._app(scope, receive, send)
 
 
-def _build() -> list[BaseRoute]:
+def _is_needed(scope: Scope) -> bool:
+    return _PATHS.match(scope["path"]) is not None or (scope["path"] == "/api/reports/otr" and _has_partitions(scope))
+
+
+def _has_partitions(scope: Scope) -> bool:
+    return scope["app"].state.desks.venue.peers is not None
+
+
+def _build(has_partitions: bool) -> list[BaseRoute]:
     from gateway.admin.console import pages, routes
 
-    return [*routes.api.routes, *pages.router.routes]
+    if not has_partitions:
+        return [*routes.api.routes, *pages.router.routes]
+    from gateway.admin.console import partition_routes, whole  # noqa: F401  (imported here, off the venue's thread)
+
+    return [*partition_routes.api.routes, *routes.api.routes, *pages.router.routes]

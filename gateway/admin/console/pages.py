@@ -29,9 +29,11 @@ _HEADERS = {
 
 
 @router.get("/public/market", response_model=PublicMarket, **about("Show the delayed market"))
-async def show_delayed_market(console: VenueConsole) -> Response:
+async def show_delayed_market(request: Request, console: VenueConsole) -> Response:
     """Each instrument's phase, best prices and day so far, delayed by 15 minutes of venue time."""
-    return Response(console.public.market(), headers=_HEADERS, media_type="application/json")
+    whole = console.whole_for(request)
+    answer = await whole.public.market() if whole else console.public.market()
+    return Response(answer, headers=_HEADERS, media_type="application/json")
 
 
 @router.get(
@@ -39,9 +41,11 @@ async def show_delayed_market(console: VenueConsole) -> Response:
     response_model=PublicInstrument,
     **about("Show a delayed instrument", "unknown_instrument"),
 )
-async def show_delayed_instrument(console: VenueConsole, name: str) -> Response:
+async def show_delayed_instrument(request: Request, console: VenueConsole, name: str) -> Response:
     """An instrument's five best levels and its trades, delayed by 15 minutes of venue time."""
-    return Response(console.public.instrument(name), headers=_HEADERS, media_type="application/json")
+    whole = console.whole_for(request)
+    answer = await whole.public.instrument(name) if whole else console.public.instrument(name)
+    return Response(answer, headers=_HEADERS, media_type="application/json")
 
 
 async def _serve(request: Request) -> Response:

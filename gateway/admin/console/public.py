@@ -15,6 +15,11 @@ from gateway.venue.venue import Venue
 _CHART_POINTS = 200
 
 
+def unknown_instrument() -> OperatorError:
+    """In the same words, whether it is listed or not."""
+    return OperatorError("unknown_instrument", "there is no delayed data for that instrument")
+
+
 class PublicData:
     def __init__(self, venue: Venue) -> None:
         self._delayed = venue.delayed
@@ -27,8 +32,8 @@ class PublicData:
 
     def instrument(self, symbol: str) -> bytes:
         picture = self._delayed.shown.get(symbol)
-        if picture is None:  # in the same words, whether it is listed or not
-            raise OperatorError("unknown_instrument", "there is no delayed data for that instrument")
+        if picture is None:
+            raise unknown_instrument()
         return self._once(symbol, lambda: self._instrument(symbol, picture))
 
     def _once(self, key: str, build: Callable[[], BaseModel]) -> bytes:

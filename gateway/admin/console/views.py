@@ -9,7 +9,7 @@ from engine.commands import Action
 from engine.orders import OrderType, Side
 from engine.phases import Phase
 from engine.prices import format_price
-from gateway.admin.views import OtrView, SessionView
+from gateway.admin.views import BustView, OtrView, SessionView
 
 Level = tuple[str | None, int]
 
@@ -52,10 +52,22 @@ class Standing(Prices):
     base_price: str
     phase_ends_at: datetime | None
     trend: list[str]
+    partition: int | None = None
+
+
+class Unavailable(BaseModel):
+    """An instrument of a partition that is down."""
+
+    symbol: str
+    market: str
+    partition: int
 
 
 class Overview(BaseModel):
-    """`phases` counts every instrument, `matches` those that fit the search, and `instruments` is a page of them."""
+    """`phases` counts every instrument, `matches` those that fit the search, and `instruments` is a page of them.
+
+    `partition` is the one that was asked, if the venue has partitions. Nothing is counted of those that are `down`.
+    """
 
     clock: VenueTime
     markets: dict[str, Phase | None]
@@ -64,6 +76,29 @@ class Overview(BaseModel):
     logged_on: int
     matches: int
     instruments: list[Standing]
+    partition: int | None = None
+    down: list[int] = []
+    unavailable: list[Unavailable] = []
+
+
+class PartitionState(BaseModel):
+    """`problem` is null unless it is down. `markets` has those that it has instruments of, each with its stop there.
+
+    `awaited` has the partitions that have yet to confirm a kill or a suspension made on it, or the end of one.
+    """
+
+    id: int
+    is_here: bool = False
+    problem: str | None = None
+    clock: VenueTime | None = None
+    instruments: int
+    logged_on: int | None = None
+    markets: dict[str, Phase | None]
+    awaited: list[int] = []
+
+
+class BustRow(BustView):
+    partition: int
 
 
 class Print(BaseModel):
@@ -125,20 +160,25 @@ class SessionRow(SessionView):
     open_orders: int
     killed: bool
     logon_failure: RefusalView | None
+    partition: int | None = None
 
 
 class MemberRow(BaseModel):
+    """`pending` has the partitions that have yet to confirm its kill or its release."""
+
     id: str
     market_maker: bool
     open_orders: int
     killed: bool
     suspended: bool
+    pending: list[int] = []
 
 
 class Participants(BaseModel):
     clock: VenueTime
     sessions: list[SessionRow]
     members: list[MemberRow]
+    down: list[int] = []
 
 
 class Ratios(BaseModel):
@@ -146,6 +186,7 @@ class Ratios(BaseModel):
 
     count: int
     rows: list[OtrView]
+    down: list[int] = []
 
 
 class MessageView(BaseModel):
@@ -198,6 +239,7 @@ class OrderLife(BaseModel):
     steps: list[Step]
     last_commit: int
     is_up_to_date: bool
+    partition: int | None = None
 
 
 class PublicMarket(BaseModel):

@@ -4,6 +4,8 @@ import shutil
 
 import pytest
 
+from tests.gateway.console import partition_scenes
+from tests.support.partitions import Partitions
 from tests.support.wire import BUY, SELL, table
 
 MARKUP = "<img src=x onerror=alert(1)><b id=planted>&amp;"
@@ -52,11 +54,18 @@ class Operator:
         self.expect(self.page.locator(selector).first).to_contain_text(text, use_inner_text=True)
 
 
-def test_an_operators_day(page, venue, red, blue):
+def test_an_operators_day(page, venue, red, blue, tmp_path):
     operator = Operator(page, venue)
     for scene in (logs_in, trades, watches_an_auction, reads_markup, busts, kills, ends_an_interruption, looks_on):
         scene(operator, venue, red, blue)
         assert operator.faults == [], scene.__name__
+    (tmp_path / "parted").mkdir()
+    with Partitions(tmp_path / "parted") as parted:
+        operator = Operator(page.context.browser.new_page(viewport={"width": 1280, "height": 900}), parted[1])
+        page.close()
+        for scene in partition_scenes.SCENES:
+            scene(operator, parted)
+            assert operator.faults == [], scene.__name__
 
 
 def logs_in(operator, venue, red, blue):

@@ -74,6 +74,7 @@ export async function poll(refresh, onError = () => {}, interval = POLL_MS) {
     } catch (error) {
       if (!(error instanceof VenueError)) reportError(error);
       problem = error.code === "offline" ? `${error.message} What you see is not current.` : error.message;
+      if (error.code === "partition_down") problem = ""; // the view and the banner say so
       if (current === own) onError(error);
     }
     if (current !== own) return;

@@ -2,7 +2,9 @@
 
 import { get, poll, token, unescaped } from "./api.js";
 import { clock, setClock } from "./clock.js";
-import { h, labelled } from "./dom.js";
+import { h, labelled, show } from "./dom.js";
+import { sentence } from "./format.js";
+import { partitions, refreshPartitions } from "./partitions.js";
 import { instrument } from "./views/instrument.js";
 import { market } from "./views/market.js";
 import { messages } from "./views/messages.js";
@@ -22,26 +24,40 @@ function route() {
   }
   document.querySelector("dialog")?.close();
   if (!token.get()) return logIn();
-  const [, asked, argument = ""] = location.hash.split("/");
+  const [, asked, argument = "", partition] = location.hash.split("/");
   const name = VIEWS.has(asked) ? asked : "market";
   nav.hidden = logOut.hidden = false;
   for (const link of nav.children) link.ariaCurrent = link.hash === `#/${TABS[name] ?? name}` ? "page" : null;
   const root = h(`div.view.${name}`);
-  main.replaceChildren(root);
-  const refresh = VIEWS.get(name)(root, unescaped(argument));
+  const outage = h("p.panel.empty.unreachable", { hidden: true });
+  main.replaceChildren(outage, root);
+  const refresh = VIEWS.get(name)(root, unescaped(argument), Number(partition) || null);
   poll(
     async () => {
-      if (!clock.timezone) setClock((await get("console/market")).clock);
+      if (!clock.timezone) await begin();
+      else if (partitions.length) refreshPartitions().catch(() => {}); // the view meets the same trouble, and says so
       setClock((await refresh()) ?? (await get("clock")));
+      outage.hidden = true;
     },
-    (error) => error.code === "unauthorised" && logIn("That is not the operator's token."),
+    (error) => {
+      if (error.code === "unauthorised") logIn("That is not the operator's token.");
+      outage.hidden = error.code !== "partition_down";
+      if (!outage.hidden) show(outage, h("b.bad", "Its partition is down. "), sentence(error.message));
+    },
   );
+}
+
+async function begin() {
+  const view = await get("console/market");
+  if (view.partition) await refreshPartitions();
+  setClock(view.clock);
 }
 
 function logIn(problem) {
   token.forget();
   poll(() => {});
   nav.hidden = logOut.hidden = true;
+  for (const id of ["partitions", "outage"]) document.getElementById(id).hidden = true;
   const input = h("input", { type: "password", required: true, autocomplete: "current-password" });
   const onsubmit = (event) => {
     event.preventDefault();

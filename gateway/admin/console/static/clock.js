@@ -17,14 +17,17 @@ export function setClock(view) {
 
 const now = () => Date.parse(clock.now) + Math.min(performance.now() - heardAt, RUNS_ON_MS) * clock.speed;
 
-export const countdown = (until) =>
-  until ? h("span", { "data-until": until, title: `At ${time(until)}` }, duration(Date.parse(until) - now())) : NONE;
+/** `lead` is how far the clock that `until` is by runs ahead of this one. */
+export function countdown(until, lead = 0) {
+  const end = Date.parse(until) - lead;
+  return until ? h("span", { "data-until": end, title: `At ${time(until)}` }, duration(end - now())) : NONE;
+}
 
 function tick() {
   if (!clock.now) return;
   const pace = { manual: "manual clock", scaled: `${Math.round(clock.speed * 10) / 10}× speed` }[clock.mode];
   show(document.getElementById("clock"), h("span.wide", [day(now()), pace].filter(Boolean).join(" · ")), h("b", time(now())));
-  for (const node of document.querySelectorAll("[data-until]")) show(node, duration(Date.parse(node.dataset.until) - now()));
+  for (const node of document.querySelectorAll("[data-until]")) show(node, duration(node.dataset.until - now()));
 }
 
 setInterval(tick, 250);

@@ -19,6 +19,8 @@ export const rounded = (text, tick) => (text == null ? NONE : price(Number(text)
 
 export const words = (name) => name[0].toUpperCase() + name.slice(1).replaceAll("_", " ");
 
+export const sentence = (text) => `${text[0].toUpperCase()}${text.slice(1)}.`;
+
 let formats;
 export let zone;
 

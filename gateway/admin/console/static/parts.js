@@ -21,6 +21,7 @@ const TONES = {
 export const badge = (text, tone = "") => h(`span.badge.${tone}`, text);
 export const phaseBadge = (phase) => badge(words(phase), TONES[phase]);
 export const symbolLink = (symbol) => h("a.symbol", { href: path`#/instrument/${symbol}` }, symbol);
+export const messagesOf = (session, partition) => path`#/messages/${session}` + (partition ? `/${partition}` : "");
 export const figure = (label, ...value) => h("div.figure", h("span", label), h("b", value));
 
 export function change(last, from) {

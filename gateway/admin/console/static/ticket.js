@@ -3,6 +3,7 @@
 import { get, path, post } from "./api.js";
 import { h, labelled, options, panel, show } from "./dom.js";
 import { words } from "./format.js";
+import { on } from "./partitions.js";
 import { refusalNote } from "./parts.js";
 import { summary } from "./wire.js";
 
@@ -75,7 +76,7 @@ export function orderTicket(symbol) {
     sessionStorage.setItem(SESSION_KEY, session);
     send.disabled = true;
     try {
-      const { replies } = await post(path`sessions/${session}/orders`, { ...order, symbol });
+      const { replies } = await post(on(partition, path`sessions/${session}/orders`), { ...order, symbol });
       const id = replies.find((reply) => reply.order_id)?.order_id;
       show(
         answer,
@@ -90,14 +91,15 @@ export function orderTicket(symbol) {
     send.disabled = !fields.session.length;
   }
 
-  let isPrepared = false;
+  let [isPrepared, partition] = [false, null];
   return {
     element: panel("ticket", "Order ticket", form),
     setPrice: (price) => (fields.price.value = price),
     async update(view) {
+      partition = view.partition;
       show(fields.type, options(view.order_types.map((each) => [each, each === "oco" ? "One cancels other" : words(each)])));
       if (!isPrepared) {
-        const trading = (await get("sessions")).filter((each) => each.role === "trading");
+        const trading = (await get(on(partition, "sessions"))).filter((each) => each.role === "trading");
         show(fields.session, options(trading.map((each) => [each.comp_id, `${each.comp_id} (${each.member})`])));
         const chosen = trading.find((each) => each.comp_id === sessionStorage.getItem(SESSION_KEY));
         if (chosen) fields.session.value = chosen.comp_id;

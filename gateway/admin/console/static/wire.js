@@ -20,5 +20,5 @@ export function summary(message) {
   const [quantity, price] = isFill ? [value(32), value(31)] : [value(38), value(44)];
   const terms = [meaning(54), quantity, value(55), price && `at ${price}`].filter(Boolean).join(" ");
   const parts = [meaning(150) && words(meaning(150)), terms].filter(Boolean).join(": ");
-  return [parts, isFill && `${value(151)} left`, value(148) ?? value(58)].filter(Boolean).join(", ");
+  return [parts, isFill && value(151) && `${value(151)} left`, value(148) ?? value(58)].filter(Boolean).join(", ");
 }

@@ -13,14 +13,14 @@ const DEPTH = 8;
 
 const party = (member, id) => h("a", { href: path`#/order/${id}`, title: `Order ${id}` }, member || NONE);
 
-const tradeColumns = (tick) => [
+const tradeColumns = (tick, partition) => [
   ["Time", "faint", (row) => time(row.time)],
   ["Price", "number", (row) => h(`span.${row.aggressor ?? "call"}`, { title: row.aggressor ? `A ${row.aggressor} order took it` : "In an auction" }, price(row.price, tick))],
   ["Quantity", "number", (row) => count(row.quantity)],
   ["Buyer", "roomy", (row) => party(row.buyer, row.buy_order_id)],
   ["Seller", "roomy", (row) => party(row.seller, row.sell_order_id)],
   ["Trade", "faint.wide", (row) => row.trade_id],
-  ["", "number", bust],
+  ["", "number", (row) => bust({ ...row, partition })],
 ];
 
 export function instrument(root, symbol) {
@@ -42,10 +42,10 @@ export function instrument(root, symbol) {
       h("h1", symbol),
       h("span.last", price(view.last ?? view.reference_price, tick)),
       view.last && change(view.last, view.base_price),
-      h("span.faint", `${view.currency} · ${view.market}`),
+      h("span.faint", `${view.currency} · ${view.market}`, view.partition && ` · partition ${view.partition}`),
       phaseBadge(view.phase),
       view.phase_ends_at && h("span.faint", "ends in ", countdown(view.phase_ends_at)),
-      h("div.buttons", view.actions.map((name) => instrumentAction(symbol, name))),
+      h("div.buttons", view.actions.map((name) => instrumentAction(symbol, name, view.partition))),
     );
     show(
       figures,
@@ -55,7 +55,7 @@ export function instrument(root, symbol) {
       figure("Tick · lot", `${tick} · ${count(view.lot_size)}`),
     );
     show(book, ladder(view, DEPTH, ticket.setPrice), !view.book_is_public && h("p.empty", "Members cannot see the book in this phase."));
-    show(trades, table(tradeColumns(tick), view.trades, "No trades today."));
+    show(trades, table(tradeColumns(tick, view.partition), view.trades, "No trades today."));
     call.hidden = !view.call;
     if (view.call) {
       show(

@@ -1,22 +1,31 @@
 // The market at a glance.
 
-import { marketAction } from "../actions.js";
+import { marketAction, marketStop } from "../actions.js";
 import { get, pollNow } from "../api.js";
 import { countdown } from "../clock.js";
 import { button, h, panel, show, table } from "../dom.js";
-import { count, price } from "../format.js";
-import { PRICE_COLUMNS, change, figure, phaseBadge, symbolLink } from "../parts.js";
+import { NONE, count, price } from "../format.js";
+import { clockLead } from "../partitions.js";
+import { PRICE_COLUMNS, badge, change, figure, phaseBadge, symbolLink } from "../parts.js";
 
 const PAGE = 50;
 const COLUMNS = [
   ["Instrument", "name", (row) => [symbolLink(row.symbol), h("span.faint.roomy", ` ${row.currency}`)]],
   ["Phase", "phase", (row) => phaseBadge(row.phase)],
-  ["Ends in", "number", (row) => countdown(row.phase_ends_at)],
+  ["Ends in", "number", (row) => countdown(row.phase_ends_at, clockLead(row.partition))],
   ["Last", "number", (row) => h(row.last ? "b" : "span.faint", price(row.last ?? row.base_price, row.tick_size))],
   ["Change", "number.roomy", (row) => change(row.last, row.base_price)],
   ...PRICE_COLUMNS,
   ["Today", "trend.wide", (row) => trend(row.trend.map(Number))],
 ];
+
+// An instrument on a partition that is down has no phase, and no prices.
+const WHEN_DOWN = { Instrument: (row) => symbolLink(row.symbol), Phase: () => badge("Partition down", "bad"), Today: () => "" };
+
+function withPartitions() {
+  const [first, ...rest] = COLUMNS.map(([heading, kind, cell]) => [heading, kind, (row) => (row.phase ? cell(row) : (WHEN_DOWN[heading]?.(row) ?? NONE))]);
+  return [first, [[h("span.roomy", "Partition"), h("span.cramped", "Part.")], "faint.partition", (row) => row.partition], ...rest];
+}
 
 function trend(prices) {
   if (prices.length < 2) return "";
@@ -42,11 +51,11 @@ export function market(root) {
     show(
       markets,
       Object.entries(view.markets).map(([name, stop]) => {
-        const rows = view.instruments.filter((row) => row.market === name);
-        const title = [name, stop && phaseBadge(stop), marketAction(name, stop)];
-        return rows.length > 0 && panel("prices", title, table(COLUMNS, rows));
+        const rows = [...view.instruments, ...view.unavailable].filter((row) => row.market === name);
+        const title = [name, marketStop(name, stop), marketAction(name, stop)];
+        return rows.length > 0 && panel("prices", title, table(view.partition ? withPartitions() : COLUMNS, rows));
       }),
-      !view.matches && h("p.empty", "No instrument is listed under that name."),
+      !view.matches && !view.unavailable.length && h("p.empty", "No instrument is listed under that name."),
       (offset > 0 || view.matches > PAGE) &&
         h(
           "div.buttons",

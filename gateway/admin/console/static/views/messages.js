@@ -3,7 +3,8 @@
 import { get, path, pollNow } from "../api.js";
 import { button, h, labelled, options, panel, show, table } from "../dom.js";
 import { day, exactTime } from "../format.js";
-import { refusalNote } from "../parts.js";
+import { on, partitions } from "../partitions.js";
+import { messagesOf, refusalNote } from "../parts.js";
 import { idOf, summary } from "../wire.js";
 
 const PAGE = 50;
@@ -36,14 +37,15 @@ function detailOf(message) {
   ];
 }
 
-export function messages(root, session) {
+export function messages(root, session, partition) {
   let found;
   function restart() {
     found = { rows: [], older: null, newest: null, chosen: null, isFollowing: true, wanted: PAGE, stretches: STRETCHES };
     pollNow();
   }
   restart();
-  const picker = h("select", { onchange: () => (location.hash = path`#/messages/${picker.value}`) });
+  const turnTo = () => (location.hash = messagesOf(picker.value || session, place.value));
+  const [picker, place] = [h("select", { onchange: turnTo }), h("select", { onchange: turnTo })];
   const kind = h("select", { onchange: restart }, options(SHOWS));
   const search = h("input", { type: "search", placeholder: HINT, maxlength: 200, oninput: restart });
   const [list, detail] = [h("section.panel.traffic"), h("div")];
@@ -77,14 +79,20 @@ export function messages(root, session) {
   }
 
   return async () => {
+    if (partitions.length && !place.length) {
+      show(place, options(partitions.map((each) => String(each.id))));
+      place.value = partition ??= partitions.find((each) => each.is_here).id;
+      picker.parentNode.after(labelled("Partition", place));
+      root.classList.add("partitioned");
+    }
     if (!picker.length) {
-      const all = await get("sessions");
+      const all = await get(on(partition, "sessions"));
       if (!all.length) return show(list, h("p.empty", "No session is configured."));
       show(picker, options(all.map((each) => each.comp_id)));
       picker.value = session ||= (all.find((each) => each.logged_on && each.role === "trading") ?? all[0]).comp_id;
     }
     const own = found; // a new search may replace it while the venue answers
-    const read = (range) => get(path`sessions/${session}/messages`, { search: search.value, show: kind.value, limit: PAGE, ...range });
+    const read = (range) => get(on(partition, path`sessions/${session}/messages`), { search: search.value, show: kind.value, limit: PAGE, ...range });
     if (isSearching()) {
       const page = await read({ before: own.older });
       Object.assign(own, { rows: [...own.rows, ...page.messages], older: page.older, stretches: own.stretches - 1 });

@@ -1,15 +1,16 @@
 // The clock, whole markets, requests to bust a trade, and the way to any order.
 
-import { advanceClock, bust, declineBust, marketAction } from "../actions.js";
+import { advanceClock, bust, declineBust, marketAction, marketStop } from "../actions.js";
 import { get, path } from "../api.js";
-import { button, h, labelled, panel, show, table } from "../dom.js";
-import { count, day, time, words } from "../format.js";
-import { badge, figure, phaseBadge } from "../parts.js";
+import { button, h, labelled, options, panel, show, table } from "../dom.js";
+import { NONE, count, day, sentence, time, words } from "../format.js";
+import { isAwaited, partitions, refreshPartitions } from "../partitions.js";
+import { badge, figure } from "../parts.js";
 
 const STEPS = [[10, "10 seconds"], [60, "1 minute"], [300, "5 minutes"], [900, "15 minutes"], [3600, "1 hour"]];
 const MARKETS = [
   ["Market", "", ([name]) => h("b", name)],
-  ["State", "", ([, stop]) => (stop ? phaseBadge(stop) : badge("On schedule", "good"))],
+  ["State", "", ([name, stop]) => marketStop(name, stop) ?? unstopped(name)],
   ["", "number", ([name, stop]) => marketAction(name, stop)],
 ];
 const BUSTS = [
@@ -18,8 +19,22 @@ const BUSTS = [
   ["Terms", "roomy", (row) => `${count(row.quantity)} at ${row.price}`],
   ["Asked by", "roomy", (row) => `${row.requested_by}, ${time(row.requested_at)}`],
   ["Reason", "prose", (row) => [h("p", row.reason), h("p.note", row.review)]],
-  ["", "number", (row) => row.status === "requested" && [bust(row), declineBust(row.trade_id)]],
+  ["", "number", (row) => row.status === "requested" && [bust(row), declineBust(row.trade_id, row.partition)]],
 ];
+
+const PARTITIONS = [
+  ["Partition", "", (row) => [h("b", row.id), row.is_here && h("span.faint", " this one")]],
+  ["State", "", (row) => [row.problem ? badge("Down", "bad") : badge("Up", "good"), isAwaited(row.id) && badge("Yet to confirm", "warning")]],
+  ["Venue time", "", ({ clock }) => (clock ? [h("span.faint.roomy", `${day(clock.now)}, `), time(clock.now)] : NONE)],
+  ["Instruments", "number.roomy", (row) => count(row.instruments)],
+  ["Logged on", "number.roomy", (row) => count(row.logged_on)],
+  ["Markets", "prose.roomy", (row) => Object.keys(row.markets).join(", ")],
+];
+
+function unstopped(market) {
+  const holders = partitions.filter((each) => market in each.markets);
+  return holders.some((each) => each.problem) ? badge(holders.every((each) => each.problem) ? "Down" : "Partly down", "bad") : badge("On schedule", "good");
+}
 
 function oneNumber(label, verb, act) {
   const input = h("input", { type: "number", min: 1, required: true });
@@ -29,11 +44,14 @@ function oneNumber(label, verb, act) {
 
 export function operations(root) {
   const [now, markets, busts] = [h("div.figures"), h("div"), h("div")];
+  const [states, which] = [h("div"), h("select")];
+  const [statesPanel, whichLine] = [panel("states", "Partitions", states), h("div.inline", labelled("Advance the clock of", which))];
+  const advance = (seconds, label) => advanceClock(seconds, label, which.value ? [Number(which.value)] : partitions.map((each) => each.id));
   const byHand = h(
     "div",
     { hidden: true },
-    h("div.inline", STEPS.map(([seconds, label]) => button(`+ ${label}`, () => advanceClock(seconds, label)))),
-    oneNumber("Seconds", "Advance", (seconds) => advanceClock(Number(seconds), `${seconds} seconds`)),
+    h("div.inline", STEPS.map(([seconds, label]) => button(`+ ${label}`, () => advance(seconds, label)))),
+    oneNumber("Seconds", "Advance", (seconds) => advance(Number(seconds), `${seconds} seconds`)),
   );
   const byItself = h("p.empty", { hidden: true }, "This clock runs by itself. Only a manual clock can be advanced.");
   const finder = oneNumber("OrderID(37)", "Follow", (id) => (location.hash = path`#/order/${id}`));
@@ -43,7 +61,13 @@ export function operations(root) {
   );
 
   return async () => {
-    const [view, requests] = [await get("console/market"), await get("busts")];
+    const [view, requests] = await Promise.all([get("console/market"), get(partitions.length ? "console/busts" : "busts")]);
+    if (partitions.length) {
+      await refreshPartitions();
+      if (!statesPanel.parentNode) root.prepend(statesPanel), byHand.prepend(whichLine);
+      show(which, options([["", "Every partition"], ...partitions.map(({ id }) => [id, `Partition ${id}`])]));
+      show(states, table(PARTITIONS, partitions), partitions.map(({ problem }) => problem && h("p.reason", sentence(problem))));
+    }
     const { mode, timezone, now: moment } = view.clock;
     show(now, figure("Venue time", `${day(moment)}, ${time(moment)}`), figure("Zone", timezone), figure("Mode", words(mode)));
     [byHand.hidden, byItself.hidden] = [mode !== "manual", mode === "manual"];

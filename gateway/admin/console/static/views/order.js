@@ -4,7 +4,8 @@ import { cancelOrder } from "../actions.js";
 import { get, path, pollNow } from "../api.js";
 import { button, h, panel, show } from "../dom.js";
 import { count, day, exactTime, words } from "../format.js";
-import { badge, figure, refusalNote, symbolLink } from "../parts.js";
+import { on } from "../partitions.js";
+import { badge, figure, messagesOf, refusalNote, symbolLink } from "../parts.js";
 
 const ENDINGS = ["cancelled", "expired", "rejected"];
 
@@ -28,7 +29,7 @@ export function order(root, id) {
 
   return async () => {
     if (!isResting()) {
-      life = await get(path`orders/${id}/life`, life ? { after: life.last_commit } : {});
+      life = await get(on(life?.partition, path`orders/${id}/life`), life ? { after: life.last_commit } : {});
       steps.push(...life.steps);
       [symbol, session] = [symbol ?? life.symbol, session ?? life.session];
       if (!life.is_up_to_date) pollNow();
@@ -38,11 +39,12 @@ export function order(root, id) {
       root,
       h(
         "div.panel",
-        h("div.heading", h("h1", `Order ${id}`), state, h("div.buttons", life.is_open && cancelOrder(id))),
+        h("div.heading", h("h1", `Order ${id}`), state, h("div.buttons", life.is_open && cancelOrder(id, life.partition))),
         h(
           "div.figures",
           symbol && figure("Instrument", symbolLink(symbol)),
-          session && figure("Session", h("a", { href: path`#/messages/${session}` }, session)),
+          session && figure("Session", h("a", { href: messagesOf(session, life.partition) }, session)),
+          life.partition && figure("Partition", life.partition),
           figure("Quantity", count(total())),
           figure("Filled", count(filled())),
         ),

@@ -1,10 +1,11 @@
 // Sessions, members and their order-to-trade ratios.
 
 import { killSwitch } from "../actions.js";
-import { get, path } from "../api.js";
+import { get } from "../api.js";
 import { h, panel, show, table } from "../dom.js";
 import { NONE, count, words } from "../format.js";
-import { badge, refusalNote } from "../parts.js";
+import { partitionNames, partitions } from "../partitions.js";
+import { badge, messagesOf, refusalNote } from "../parts.js";
 
 const RATIOS_EVERY = 5; // polls
 
@@ -17,8 +18,15 @@ const ratio = (value, limit) => {
 const throttle = ({ throttle_used: used, orders_per_second: rate, queued }) =>
   rate ? gauge(used / rate, count(used), rate, queued > 0 && `, ${count(queued)} queued`) : NONE;
 
+const standing = ({ killed, suspended, pending }) => [
+  killed && badge("Killed", "bad"),
+  suspended && badge("Suspended", "bad"),
+  !killed && !suspended && badge("Active", "good"),
+  pending.length > 0 && h("p.note.warning", `Pending on ${partitionNames(pending)}`),
+];
+
 const SESSIONS = [
-  ["Session", "", (row) => h("a.symbol", { href: path`#/messages/${row.comp_id}` }, row.comp_id)],
+  ["Session", "", (row) => h("a.symbol", { href: messagesOf(row.comp_id, row.partition) }, row.comp_id)],
   ["State", "", (row) => [row.logged_on ? badge("Logged on", "good") : badge("Away"), row.killed && badge("Killed", "bad")]],
   ["Member", "roomy", (row) => row.member ?? NONE],
   ["Role", "faint.wide", (row) => words(row.role)],
@@ -30,12 +38,12 @@ const SESSIONS = [
   ["", "number", (row) => row.role === "trading" && killSwitch("session", row.comp_id, row.killed)],
 ];
 const FAILURES = [
-  ["Session", "", (row) => h("b", row.comp_id)],
+  ["Session", "", (row) => [h("b", row.comp_id), row.partition && h("span.faint", ` on ${row.partition}`)]],
   ["Reason", "prose", (row) => (row.logon_failure ? refusalNote(row.logon_failure) : row.last_refusal)],
 ];
 const MEMBERS = [
   ["Member", "", (row) => [h("b", row.id), row.market_maker && h("span.faint.roomy", " market maker")]],
-  ["State", "", (row) => [row.killed && badge("Killed", "bad"), row.suspended && badge("Suspended", "bad"), !row.killed && !row.suspended && badge("Active", "good")]],
+  ["State", "", standing],
   ["Open orders", "number", (row) => count(row.open_orders)],
   ["", "number", (row) => killSwitch("member", row.id, row.killed)],
 ];
@@ -48,6 +56,15 @@ const RATIOS = [
   ["By volume", "number", (row) => ratio(row.otr_volume, row.max_volume)],
 ];
 
+function connections(view) {
+  if (!partitions.length) return panel("connections", "Sessions", table(SESSIONS, view.sessions, "No session is configured."));
+  return partitions.map(({ id }) => {
+    const isDown = view.down.includes(id);
+    const rows = table(SESSIONS, view.sessions.filter((row) => row.partition === id), isDown ? "It does not answer." : "No session is configured.");
+    return panel("connections", [`Sessions on partition ${id}`, isDown && badge("Down", "bad")], rows);
+  });
+}
+
 export function sessions(root) {
   let [polls, ratios] = [0, null];
   return async () => {
@@ -57,7 +74,7 @@ export function sessions(root) {
     const scope = ratios.count > ratios.rows.length ? `the highest ${ratios.rows.length} of ${count(ratios.count)}` : "today";
     show(
       root,
-      panel("connections", "Sessions", table(SESSIONS, view.sessions, "No session is configured.")),
+      connections(view),
       h("div", { hidden: !failed.length }, panel("failures", "Why the last logon failed", table(FAILURES, failed))),
       h(
         "div.thirds",
