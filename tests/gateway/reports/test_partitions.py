@@ -257,7 +257,7 @@ def test_every_report_is_that_of_the_same_day_without_partitions(tmp_path, start
             ("request_bust", "2"),
             ("bust", "2"),
             ("upload", "1"),
-            ("kill_member", "1"),
+            ("kill", "1"),
         }
         venue.stop(2)
         status, refusal = venue[1].http("GET", "/api/reports/otr")
