@@ -51,7 +51,7 @@ async def list_instruments(desks: VenueDesks) -> list[InstrumentSummary]:
 @api.post("/instruments", **about("List a new instrument", "listing", "partition_down"))
 async def add_instrument(desks: VenueDesks, body: bodies.NewListing) -> InstrumentView:
     """List an instrument, with the keys that the configuration has for one."""
-    async with reserving(desks.venue, [await desks.perform(desks.supervisor.admit, body)]):
+    async with reserving(desks.venue, await desks.perform(desks.supervisor.propose, body)):
         return await desks.perform(desks.supervisor.add, body)
 
 

@@ -1,5 +1,7 @@
 """The operator's actions on instruments and on whole markets."""
 
+from collections.abc import Callable
+
 from engine.commands import Action, Adjust, Command, Lift
 from engine.events import Refused
 from engine.instrument import Instrument
@@ -28,14 +30,11 @@ class Supervisor:
     async def instrument(self, symbol: str, batch: Batch) -> InstrumentView:
         return views.view(self._find(symbol), self._listings.instruments[symbol], self._venue.markets.now_us)
 
-    async def admit(self, body: NewListing, batch: Batch) -> InstrumentSettings:
-        try:
-            return self._listings.admit(body)
-        except ValueError as error:
-            raise OperatorError("listing", str(error)) from None
+    async def propose(self, body: NewListing, batch: Batch) -> list[InstrumentSettings]:
+        return [_admitted(self._listings.admit_alone, body)]
 
     async def add(self, body: NewListing, batch: Batch) -> InstrumentView:
-        instrument = await self.admit(body, batch)
+        instrument = _admitted(self._listings.admit, body)
         record(self._venue, batch, "list", body.symbol, body)
         await self._venue.add_listings(batch, [instrument])
         return await self.instrument(body.symbol, batch)
@@ -140,3 +139,10 @@ class Supervisor:
         if market not in self._listings.rules:
             raise OperatorError("unknown_market", f"{market} is not a market")
         return self._listings.symbols_of(market)
+
+
+def _admitted(admit: Callable[[InstrumentSettings], InstrumentSettings], body: NewListing) -> InstrumentSettings:
+    try:
+        return admit(body)
+    except ValueError as error:
+        raise OperatorError("listing", str(error)) from None

@@ -44,7 +44,7 @@ class Uploader:
 
     async def apply(self, batch: Batch) -> Uploaded:
         if self._kind == "instruments":
-            instruments = await self.instruments(batch)
+            instruments = self._instruments(self._venue.listings.admit)
             self._record(batch)
             await self._venue.add_listings(batch, instruments)
         elif self._kind == "members":
@@ -57,12 +57,15 @@ class Uploader:
             await self._settlement_prices(batch)
         return Uploaded(kind=self._kind, rows=len(self._rows))
 
-    async def instruments(self, batch: Batch) -> list[InstrumentSettings]:
+    async def propose(self, batch: Batch) -> list[InstrumentSettings]:
+        return self._instruments(self._venue.listings.admit_alone)
+
+    def _instruments(self, admit: Callable[[InstrumentSettings], InstrumentSettings]) -> list[InstrumentSettings]:
         listings = self._venue.listings
 
         def read(values: Values) -> InstrumentSettings:
             market = _spelled("market", values["market"], listings.rules)
-            return listings.admit(InstrumentSettings.model_validate(values | {"market": market}))
+            return admit(InstrumentSettings.model_validate(values | {"market": market}))
 
         instruments = self._read(read, lambda each: each.symbol)
         self._no_repeats([each.isin for each in instruments], "ISIN")
@@ -205,5 +208,5 @@ def add_upload_route(api: APIRouter, venue: Venue) -> None:
             uploader = Uploader(venue, kind, rows, options)
             if kind != "instruments" or venue.couriers is None:
                 return await venue.pipeline.perform(uploader.apply)
-            async with reserving(venue, await venue.pipeline.perform(uploader.instruments)):
+            async with reserving(venue, await venue.pipeline.perform(uploader.propose)):
                 return await venue.pipeline.perform(uploader.apply)

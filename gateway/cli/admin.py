@@ -40,6 +40,13 @@ def instruments(options: HttpOptions) -> None:
 
 @app.command()
 @with_shared_options
+def partitions(options: HttpOptions) -> None:
+    """List the partitions, with whether each is reachable and has confirmed every kill."""
+    options.call("partitions")
+
+
+@app.command()
+@with_shared_options
 def instrument(options: HttpOptions, symbol: str) -> None:
     """Show an instrument, with its book."""
     options.call("instruments", symbol)

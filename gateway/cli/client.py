@@ -67,7 +67,7 @@ def _entry_command(side: str) -> Callable[..., None]:
         fields |= {11: cl_ord_id} if cl_ord_id else {}
         if until and validity not in (None, Validity.GTD):
             raise ClientError(f"--until makes it gtd, not {validity}")
-        with _connect(options) as client:
+        with _connect(options, symbol) as client:
             client.order(side, symbol, quantity, price, validity=validity or ("gtd" if until else "day"), fields=fields)
             _show_answer(client)
 
@@ -92,7 +92,7 @@ def amend(
     """Change an open order. What is not given stays."""
     if quantity is None and price is None and stop is None and peak is None:
         raise ClientError("give --quantity, --price, --stop or --peak")
-    with _connect(options) as client:
+    with _connect(options, order_id=order_id) as client:
         order = _find(client, order_id)
         limit = None if price == "market" else price or order.get(44)
         fields: dict[int, object] = {99: stop, 111: peak, 18: "c" if confirm else None}
@@ -107,7 +107,7 @@ def amend(
 @with_shared_options
 def cancel(options: FixOptions, order_id: OrderId) -> None:
     """Cancel an open order."""
-    with _connect(options) as client:
+    with _connect(options, order_id=order_id) as client:
         order = _find(client, order_id)
         client.cancel(order[11], SIDES[order[54]], order[55])
         _show_answer(client)
@@ -117,7 +117,7 @@ def cancel(options: FixOptions, order_id: OrderId) -> None:
 @with_shared_options
 def cancel_all(options: FixOptions, symbol: Annotated[str | None, typer.Argument()] = None) -> None:
     """Cancel the session's orders, in one instrument or all."""
-    with _connect(options) as client:
+    with _connect(options, symbol) as client:
         client.cancel_all(symbol)
         _show_answer(client)
 
@@ -147,7 +147,7 @@ def book(
     options: FixOptions, symbol: str, depth: Annotated[int, typer.Option(min=0, help="Levels; 0 for all.")] = 10
 ) -> None:
     """Show an instrument's public book, from market data."""
-    with _connect(options) as client:
+    with _connect(options, symbol) as client:
         for side, entry_type in (("ask", 1), ("bid", 0)):
             client.send("V", {262: side, 263: 0, 264: depth, 267: 1, 269: entry_type, 146: 1, 55: symbol})
         for reply in client.replies():
@@ -161,8 +161,8 @@ def book(
                     print(line.removesuffix(" at 0") + " at market" * line.endswith(" at 0"))
 
 
-def _connect(options: FixOptions) -> Client:
-    client = options.connect()
+def _connect(options: FixOptions, symbol: str | None = None, order_id: str = "") -> Client:
+    client = options.connect(symbol, order_id)
     for reply in client.replies():
         print(f"{describe(reply)}  (while away)", flush=True)
     return client

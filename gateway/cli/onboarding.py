@@ -13,6 +13,7 @@ from typing import Annotated
 import typer
 
 from gateway import passwords, resources
+from gateway.cli.placement import describe_partitions
 from gateway.errors import ParkettError, printable
 from gateway.orders.versions import dictionary_files
 from gateway.settings import access
@@ -83,7 +84,8 @@ def init(
 def check(path: Annotated[Path, typer.Argument(metavar="FILE")]) -> None:
     """Validate a configuration, with its rulebooks, secrets and certificates. It opens no port and no journal."""
     settings = load_settings(path)
-    if settings.fix.port == settings.http.port != 0 and _overlap(settings.fix.host, settings.http.host):
+    is_clash = settings.fix.port == settings.http.port != 0 and _overlap(settings.fix.host, settings.http.host)
+    if is_clash and not settings.partitions:  # their own ports stand in for these
         raise ParkettError(f"{path}: fix.port and http.port are both {settings.fix.port}; they must differ")
     settings.http.operator_token.get_secret_value()
     for name, market in settings.markets.items():
@@ -92,11 +94,14 @@ def check(path: Annotated[Path, typer.Argument(metavar="FILE")]) -> None:
         access.credentials(session)
     for port in (settings.fix, settings.http):
         access.tls_context(port)
+    access.peer_context(settings.http)
     check_exposure(settings)
     for _, subject, reason in warnings(settings):
         print(f"warning: {subject}: {reason}", file=sys.stderr)
     counts = {key: len(getattr(settings, key)) for key in ("markets", "instruments", "members", "sessions")}
     print(printable(f"{path} is valid: " + ", ".join(f"{key} {count}" for key, count in counts.items())))
+    for line in describe_partitions(settings):
+        print(line)
 
 
 def dictionary(

@@ -6,14 +6,15 @@ import ssl
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import typer
 
-from gateway.client import Client
+from gateway.cli.addressing import partition_of_id, which_partition
+from gateway.client import Client, ClientError
 from gateway.errors import ParkettError
 from gateway.settings.loader import load_settings
-from gateway.settings.venue import PortSettings
+from gateway.settings.venue import HttpSettings, PortSettings, Settings
 from gateway.tls import client_context
 
 _PANEL = "Connection"
@@ -37,6 +38,18 @@ def reachable(host: str) -> str:
     return {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
 
 
+def places(
+    settings: Settings, partition: int | None, kind: Literal["fix", "http"], host: str | None, port: int | None
+) -> list[tuple[str, int]]:
+    """The hosts and ports to try: a partition's, and then its standby's. `host` and `port` are the user's."""
+    listener = settings.fix if kind == "fix" else settings.http
+    if partition is None:
+        return [(host or reachable(listener.host), port or listener.port)]
+    addresses = settings.layout().by_id[partition].addresses
+    found = [(each.host, each.fix_port if kind == "fix" else each.http_port) for each in addresses]
+    return [(host or found[0][0], port or found[0][1])] if host or port else found
+
+
 @dataclass(frozen=True)
 class ConnectionOptions:
     """What is not given comes from the venue's configuration."""
@@ -47,11 +60,19 @@ class ConnectionOptions:
     cert: Annotated[Path | None, connection_option("A client certificate.", metavar="FILE")] = None
     key: Annotated[Path | None, connection_option("Its key, if not in the same file.", metavar="FILE")] = None
 
+    partition: Annotated[
+        int | None, connection_option("Only this partition; or set PARKETT_PARTITION.", min=1, metavar="ID")
+    ] = None
+
+    def settings(self) -> Settings:
+        return load_settings(self.config, partition=self.partition)
+
     def tls_context(self, port: PortSettings) -> ssl.SSLContext | None:
-        pinned = None if self.tls or self.ca else port.tls_certificate
-        if not (self.tls or self.ca or self.cert or pinned):
+        ca = self.ca or (port.tls_ca if isinstance(port, HttpSettings) and not self.tls else None)
+        pinned = None if self.tls or ca else port.tls_certificate
+        if not (self.tls or ca or self.cert or pinned):
             return None
-        return client_context(self.ca or pinned, pinned is not None, self.cert, self.key)
+        return client_context(ca or pinned, pinned is not None, self.cert, self.key)
 
 
 @dataclass(frozen=True)
@@ -69,15 +90,26 @@ class FixOptions(ConnectionOptions):
             raise ParkettError(f"{self.config} has no trading session; name one with --session")
         return min(candidates, key=lambda each: prefer_unthrottled and each.orders_per_second > 0).comp_id
 
-    def connect(self) -> Client:
-        settings = load_settings(self.config)
+    def connect(self, symbol: str | None = None, order_id: str = "") -> Client:
+        """With no partition named, to the one that has the instrument or the order."""
+        settings = self.settings()
+        layout, partition = settings.layout(), settings.partition
+        if layout.by_id and partition is None and self.port is None:
+            partition = layout.symbols.get(symbol or "") or partition_of_id(layout, order_id)
+            if partition is None:
+                raise which_partition(layout)
         comp_id = self.session or self.default_session()
         known = next((each for each in settings.sessions if each.comp_id == comp_id), None)
         password = self.password or (known.password.get_secret_value() if known and known.password else None)
-        host, port = self.host or reachable(settings.fix.host), self.port or settings.fix.port
         target, tls = self.target or settings.comp_id, self.tls_context(settings.fix)
         version = self.begin_string or (known.begin_string if known else "FIX.4.4")
-        return Client(comp_id, password, host=host, port=port, target=target, begin_string=version, tls=tls)
+        problems = []
+        for host, port in places(settings, partition, "fix", self.host, self.port):
+            try:
+                return Client(comp_id, password, host=host, port=port, target=target, begin_string=version, tls=tls)
+            except ClientError as error:
+                problems.append(str(error))
+        raise ClientError("; and at the standby: ".join(problems))
 
 
 def with_shared_options(command: Callable[..., None]) -> Callable[..., None]:

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from gateway.cli.options import Config, Partition
+from gateway.cli.placement import check_placement
 from gateway.cli.running import run_venue
 from gateway.cli.startup import loading
 from gateway.settings.loader import load_settings
@@ -29,4 +30,5 @@ def serve(
     """Run the venue until SIGINT or SIGTERM."""
     with loading():
         settings = load_settings(config, data_dir, fix_port, http_port, partition=partition)
+    check_placement(settings)
     run_venue(settings, log_format, log_level)

@@ -38,6 +38,9 @@ def warnings(settings: Settings) -> list[tuple[str, str, str]]:
             found.append(
                 ("no_tls", name, f"it listens on {port.host} with no TLS, so secrets cross the network as they are")
             )
+        hosts = [each.host for each in settings.partitions if settings.partition in (None, each.id)]
+        if is_loopback(port.host) and (far := [each for each in hosts if not is_loopback(each)]):
+            found.append(("loopback_only", name, f"it listens on {port.host}, but a partition's host is {far[0]}"))
     return found
 
 

@@ -64,12 +64,12 @@ class Listings:
 
     def admit(self, instrument: InstrumentSettings) -> InstrumentSettings:
         """The instrument, completed. Raises ValueError if it cannot be listed."""
-        completed = self._readmit(instrument)
+        completed = self.admit_alone(instrument)
         self.elsewhere.check_names(instrument)
         return completed
 
-    def _readmit(self, instrument: InstrumentSettings) -> InstrumentSettings:
-        """Whatever was then known of other partitions' listings, since a snapshot does not keep the order."""
+    def admit_alone(self, instrument: InstrumentSettings) -> InstrumentSettings:
+        """Without what is known of other partitions' listings, which holds only just after asking them."""
         self.elsewhere.check_listing(instrument)
         for other in self.instruments.values():
             for key in ("symbol", "isin", "wkn"):
@@ -101,7 +101,7 @@ class Listings:
             self._remove(entry.symbol)
         elif entry.symbol not in self.instruments:  # or it has since been added to the configuration
             try:
-                self._add(self._readmit(InstrumentSettings.model_validate(entry.settings)))
+                self._add(self.admit_alone(InstrumentSettings.model_validate(entry.settings)))
             except ValueError as error:
                 self._unlistable[entry.symbol] = str(error)
 

@@ -9,18 +9,19 @@ from datetime import UTC, datetime
 from engine.timetable import to_us
 from tests.support.venues import ProcessVenue, ThreadVenue, write_config
 
+NOON = datetime(2026, 3, 4, 12, tzinfo=UTC)
 SHARES = {1: 'markets = ["DAY", "OPEN", "CLASSIC"]', 2: 'markets = ["BONDS"]\ninstruments = ["RABA"]'}
 
 
 class Partitions:
     """`with Partitions(tmp_path) as venue`, then `venue[1]` and `venue[2]`. `config` is the file that both share."""
 
-    def __init__(self, folder, *changes, shares=SHARES, as_processes=False):
+    def __init__(self, folder, *changes, shares=SHARES, as_processes=False, real_time=NOON):
         self.folder = folder
         self.running = {}
         self._as_processes = as_processes
         self._reserved = {number: (_reserve_port(), _reserve_port()) for number in shares}
-        self._real_time_us = to_us(datetime(2026, 3, 4, 12, tzinfo=UTC))
+        self._real_time_us = to_us(real_time)  # of threads, for which it stands still
         self.configure(*changes, shares=shares)
 
     def __enter__(self):
