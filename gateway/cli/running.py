@@ -1,9 +1,13 @@
 """Runs a venue in this process: its log, its signals and its ready line."""
 
 import asyncio
+import contextlib
 import json
+import os
 import signal
+import sys
 from collections.abc import Callable
+from functools import partial
 from typing import TYPE_CHECKING
 
 from gateway.cli.startup import loading, tune_for_trading
@@ -28,17 +32,37 @@ def run_venue(
         from gateway.cli.logs import logging_to_stderr
         from gateway.fix import codec
 
-    def on_ready(running: server.Running) -> None:
-        for number in (signal.SIGINT, signal.SIGTERM):
-            asyncio.get_running_loop().add_signal_handler(number, running.venue.pipeline.stop)
+    compiled = not codec.__file__.endswith(".py")
+
+    def announce(event: str, running: server.Running) -> None:
         tune_for_trading()
-        compiled = not codec.__file__.endswith(".py")
+        line = {"event": event, "fix_port": running.fix_port, "http_port": running.http_port, "compiled": compiled}
+        sys.stdout.flush()
+        with contextlib.suppress(BrokenPipeError):  # whoever read the standby's line may have gone since
+            os.write(sys.stdout.fileno(), f"{json.dumps(line)}\n".encode())
+
+    def on_ready(running: server.Running) -> None:
+        _on_signal(running.venue.pipeline.stop)
         if not compiled:
             structlog.get_logger().info("not_compiled", reason="running from source, which is slower than the wheel")
-        ready = {"event": "ready", "fix_port": running.fix_port, "http_port": running.http_port, "compiled": compiled}
-        print(json.dumps(ready), flush=True)
+        announce("ready", running)
         if after_ready is not None:
             after_ready(running)
 
+    async def serve() -> None:
+        serving = asyncio.create_task(server.serve(settings, on_ready, on_standby=partial(announce, "standby")))
+        if settings.journal.kind == "jetstream":  # it may wait a long time, for the servers or as a standby
+            _on_signal(lambda: serving.cancelling() or serving.cancel())
+        await asyncio.wait([serving])
+        if serving.cancelled():
+            structlog.get_logger().info("stopped")
+        else:
+            serving.result()
+
     with logging_to_stderr(log_format or settings.log.format, log_level or settings.log.level):
-        uvloop.run(server.serve(settings, on_ready))
+        uvloop.run(serve())
+
+
+def _on_signal(stop: Callable[[], object]) -> None:
+    for number in (signal.SIGINT, signal.SIGTERM):
+        asyncio.get_running_loop().add_signal_handler(number, stop)

@@ -17,12 +17,12 @@ _WITHOUT_LOG = b"\1\1"  # the file format's versions in SQLite's header; in WAL 
 _PRESENCE_S = 1
 
 
-def failure(verb: str, path: Path, error: Exception) -> JournalError:
+def failure(verb: str, path: Path | str, error: Exception) -> JournalError:
     return JournalError(f"cannot {verb} the journal {path}: {getattr(error, 'strerror', None) or error}")
 
 
 @contextmanager
-def failing_to(verb: str, path: Path) -> Iterator[None]:
+def failing_to(verb: str, path: Path | str) -> Iterator[None]:
     try:
         yield
     except (sqlite3.Error, OSError) as error:
@@ -31,7 +31,7 @@ def failing_to(verb: str, path: Path) -> Iterator[None]:
         raise JournalError(f"{path} is damaged: its schema cannot be read") from None
 
 
-def check_version(path: Path, version: object) -> None:
+def check_version(path: Path | str, version: object) -> None:
     if not isinstance(version, int) or version > FORMAT_VERSION:
         raise JournalError(f"{path} has format {version!a:.20}, and this Parkett reads up to {FORMAT_VERSION}")
 

@@ -8,10 +8,13 @@ from typing import Self, get_args
 
 from msgspec import DecodeError
 
+from gateway.journal import marker
+from gateway.journal.archive import ArchivedDay
 from gateway.journal.files import connect_read_only, failing_to
 from gateway.journal.interface import JournalError
 from gateway.journal.records import Commit, Entry, Received, Sent, decoder_of
 from gateway.journal.shelf import FILE_NAME, Shelf
+from gateway.journal.snapshot_files import SnapshotFiles
 from gateway.journal.watermark import Witnesses
 
 _ALL_BUT_MESSAGES = frozenset(get_args(Entry)) - {Received, Sent}
@@ -20,8 +23,12 @@ _ALL_BUT_MESSAGES = frozenset(get_args(Entry)) - {Received, Sent}
 class JournalReader:
     """Sees the commits that there were when it was opened, so that several passes agree."""
 
-    def __init__(self, directory: Path) -> None:
+    def __init__(self, directory: Path, may_have_moved: bool = False) -> None:
         self._path = path = directory / FILE_NAME
+        self.name = str(directory)
+        self._snapshots = SnapshotFiles(directory)
+        if not may_have_moved:
+            marker.check_for_sqlite(directory)
         with ExitStack() as resources, failing_to("open", path):
             if not path.is_file():
                 raise JournalError(f"{directory} has no journal: no venue has run on this data directory")
@@ -38,19 +45,39 @@ class JournalReader:
         """Every commit after this number, in order, with only these kinds of entry. The others are not decoded."""
         wanted = frozenset(kinds)
         decode = decoder_of(wanted).decode
-        number = after
-        while number < self.last_number:
-            for record in self._shelf.records(number + 1, self.last_number):
-                number += 1
-                try:
-                    commit: Commit = decode(record)
-                except (DecodeError, UnicodeDecodeError) as error:
-                    problem = f"commit {number} cannot be read, and may be from a newer Parkett"
-                    raise JournalError(f"{self._path}: {problem}: {error}") from None
-                commit.entries = [entry for entry in commit.entries if type(entry) in wanted]
-                yield commit
+        for number, record in enumerate(self.records(after), after + 1):
+            try:
+                commit: Commit = decode(record)
+            except (DecodeError, UnicodeDecodeError) as error:
+                problem = f"commit {number} cannot be read, and may be from a newer Parkett"
+                raise JournalError(f"{self.name}: {problem}: {error}") from None
+            commit.entries = [entry for entry in commit.entries if type(entry) in wanted]
+            yield commit
 
-    def check_pages(self) -> None:
+    def records(self, after: int = 0) -> Iterator[bytes]:
+        while after < self.last_number:
+            records = self._shelf.records(after + 1, self.last_number)
+            after += len(records)
+            yield from records
+
+    def snapshots(self) -> list[int]:
+        """Their commits' numbers, newest first."""
+        return self._snapshots.numbers()
+
+    def snapshot(self, number: int) -> bytes | None:
+        """None if a running venue has replaced it."""
+        return self._snapshots.read(number)
+
+    def newest_snapshot(self) -> tuple[int, bytes] | None:
+        return self._snapshots.newest()
+
+    def snapshot_name(self, number: int) -> str:
+        return str(self._snapshots.path(number))
+
+    def archived_days(self) -> list[ArchivedDay]:
+        return self._shelf.archive.days()
+
+    def check_storage(self) -> None:
         """Damage to a free page or to the tree hides from a read, and stops a later write."""
         with failing_to("read", self._path):
             (finding,) = self._connection.execute("PRAGMA quick_check(1)").fetchone()
@@ -60,7 +87,7 @@ class JournalReader:
             )
 
     def copy_file(self, path: Path) -> None:
-        """The journal's file as it now stands, in one transaction."""
+        """The journal as it now stands, but for its archive, as an SQLite file."""
         self._connection.execute("VACUUM INTO ?", (str(path),))
 
     def close(self) -> None:

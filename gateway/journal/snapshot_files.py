@@ -15,11 +15,25 @@ log = structlog.get_logger()
 FOLDER = "snapshots"
 _MAGIC = b"PRKTSNAP"
 _HEADER = struct.Struct(">8sIQI")  # the magic, format, commit and the body's CRC-32
-_KEPT = 2
+HEADER_BYTES = _HEADER.size
+KEPT = 2
 
 
 class DamagedSnapshotError(JournalError):
     pass
+
+
+def header_of(number: int, body: bytes | memoryview) -> bytes:
+    return _HEADER.pack(_MAGIC, FORMAT_VERSION, number, zlib.crc32(body))
+
+
+def check_snapshot(name: str, number: int, header: bytes, body: bytes) -> None:
+    if len(header) < _HEADER.size or not header.startswith(_MAGIC):
+        raise DamagedSnapshotError(f"{name} is damaged: it has no snapshot's header")
+    _, version, covered, checksum = _HEADER.unpack(header)
+    check_version(name, version)
+    if covered != number or zlib.crc32(body) != checksum:
+        raise DamagedSnapshotError(f"{name} is damaged: it fails its checksum")
 
 
 class SnapshotFiles:
@@ -43,12 +57,7 @@ class SnapshotFiles:
                     header, body = file.read(_HEADER.size), file.readall()
             except FileNotFoundError:
                 return None
-        if len(header) < _HEADER.size or not header.startswith(_MAGIC):
-            raise DamagedSnapshotError(f"{path} is damaged: it has no snapshot's header")
-        _, version, covered, checksum = _HEADER.unpack(header)
-        check_version(path, version)
-        if covered != number or zlib.crc32(body) != checksum:
-            raise DamagedSnapshotError(f"{path} is damaged: it fails its checksum")
+        check_snapshot(str(path), number, header, body)
         return body
 
     def newest(self) -> tuple[int, bytes] | None:
@@ -66,8 +75,8 @@ class SnapshotFiles:
         path = self.path(number)
         with failing_to("write", path):
             with unfinished(path).open("wb") as file:
-                file.write(_HEADER.pack(_MAGIC, FORMAT_VERSION, number, zlib.crc32(body)))
+                file.write(header_of(number, body))
                 file.write(body)
             publish(path)
-            for old in self.numbers()[_KEPT:]:
+            for old in self.numbers()[KEPT:]:
                 self.path(old).unlink()

@@ -14,7 +14,7 @@ from datetime import date
 from pathlib import Path
 from typing import Any, TypeVar
 
-from gateway.journal import files
+from gateway.journal import files, marker
 from gateway.journal.archive import DayWriter
 from gateway.journal.files import APPLICATION_ID, connect_read_only, failing_to
 from gateway.journal.interface import JournalError
@@ -33,8 +33,8 @@ _DELETED_AT_ONCE = 32  # commits, where it is not known how large they are
 _PAGE_BYTES = 4096
 _QUICK_BYTES = 8192
 _QUICK_WRITES_FOR_UPKEEP = 16
-_INSERT = "INSERT INTO commits VALUES (?, ?, ?, ?)"
-_SCHEMA = f"""
+INSERT = "INSERT INTO commits VALUES (?, ?, ?, ?)"
+SCHEMA = f"""
 BEGIN;
 CREATE TABLE commits (
     number INTEGER PRIMARY KEY, version INTEGER NOT NULL, checksum INTEGER NOT NULL, record BLOB NOT NULL
@@ -57,6 +57,7 @@ class SqliteJournal:
         self._checkpoint: Future[None] | None = None
         with ExitStack() as resources, failing_to("open", self._path):
             files.lock(directory, resources)
+            marker.check_for_sqlite(directory)
             self._inspect(directory)
             self._writer, reader, self._checkpointer = (self._connect(resources) for _ in range(3))
             self._prepare(sync)
@@ -86,7 +87,7 @@ class SqliteJournal:
             values += (number, FORMAT_VERSION, zlib.crc32(record), record)
             size += len(record)
         # One statement is one transaction, and needs the interpreter lock back only once.
-        statement = _INSERT + ", (?, ?, ?, ?)" * (len(records) - 1)
+        statement = INSERT + ", (?, ?, ?, ?)" * (len(records) - 1)
         try:
             await self._writes.write(statement, values)
             self._presence.check()
@@ -100,7 +101,7 @@ class SqliteJournal:
         if self._syncs or len(records) > 1 or len(record) > _QUICK_BYTES or not self._writes.is_idle():
             return False
         try:
-            self._writes.write_here(_INSERT, [first_number, FORMAT_VERSION, zlib.crc32(record), record])
+            self._writes.write_here(INSERT, [first_number, FORMAT_VERSION, zlib.crc32(record), record])
             if first_number % _QUICK_WRITES_FOR_UPKEEP == 0:
                 self._presence.check()
                 self._watermark.set(first_number - 1)
@@ -149,7 +150,7 @@ class SqliteJournal:
         if writer.execute("PRAGMA journal_mode = WAL").fetchone()[0] != "wal":
             raise JournalError(f"{self._path} is on a file system that cannot hold SQLite's write-ahead log")
         if not writer.execute("SELECT count(*) FROM sqlite_master").fetchone()[0]:
-            writer.executescript(_SCHEMA)
+            writer.executescript(SCHEMA)
             files.sync(self._path.parent.resolve().parent)  # the directory may be new too
         writer.execute(f"PRAGMA synchronous = {'FULL' if sync else 'NORMAL'}")
         writer.execute(f"PRAGMA wal_autocheckpoint = {_WRITER_CHECKPOINT_PAGES}")

@@ -1,4 +1,4 @@
-"""Verifies a data directory, and backs one up. Neither needs the venue to stop."""
+"""Verifies a journal of either kind, and backs one up. Neither needs the venue to stop."""
 
 import shutil
 import tempfile
@@ -9,7 +9,6 @@ from typing import NamedTuple, get_args
 from msgspec import DecodeError
 
 from gateway.journal import archive
-from gateway.journal.archive import Archive
 from gateway.journal.files import UNFINISHED, connect_read_only, failing_to, sync
 from gateway.journal.images import decode_snapshot
 from gateway.journal.interface import JournalError
@@ -27,24 +26,28 @@ class Findings(NamedTuple):
 
 
 def verify(directory: Path) -> Findings:
-    """Read and decode everything. Raises JournalError at the first damage."""
     with JournalReader(directory) as reader:
-        entries = sum(len(commit.entries) for commit in reader.commits(get_args(Entry)))
-        reader.check_pages()
-    snapshots, sound = SnapshotFiles(directory), 0
-    for number in snapshots.numbers():
-        if (body := snapshots.read(number)) is not None:
+        return verify_reader(reader)
+
+
+def verify_reader(reader: JournalReader) -> Findings:
+    """Read and decode everything. Raises JournalError at the first damage."""
+    entries = sum(len(commit.entries) for commit in reader.commits(get_args(Entry)))
+    reader.check_storage()
+    sound = 0
+    for number in reader.snapshots():
+        if (body := reader.snapshot(number)) is not None:
             try:
                 decode_snapshot(body)
             except DecodeError as error:
-                raise JournalError(f"{snapshots.path(number)} cannot be read: {error}") from None
+                raise JournalError(f"{reader.snapshot_name(number)} cannot be read: {error}") from None
             sound += 1
-    return Findings(reader.last_number, entries, len(Archive(directory).days()), sound)
+    return Findings(reader.last_number, entries, len(reader.archived_days()), sound)
 
 
-def back_up(directory: Path, target: Path) -> Findings:
+def back_up(reader: JournalReader, target: Path) -> Findings:
     """Make `target` a data directory with everything committed so far. It appears only once it is verified."""
-    with JournalReader(directory) as reader, failing_to(f"back up, to {target},", directory):
+    with failing_to(f"back up, to {target},", reader.name):
         if target.exists() and (not target.is_dir() or any(target.iterdir())):
             raise JournalError(f"{target} is already there; name a new or an empty directory")
         target = target.resolve()
@@ -54,11 +57,11 @@ def back_up(directory: Path, target: Path) -> Findings:
         with tempfile.TemporaryDirectory(UNFINISHED, f"{target.name}-", home) as name:
             draft = Path(name) / "data"
             draft.mkdir(mode=0o700)
-            _copy(directory, reader, draft)
+            _copy(reader, draft)
             try:
                 findings = verify(draft)
             except JournalError:
-                verify(directory)  # names the original, if the damage is not the copy's own
+                verify_reader(reader)  # names the original, if the damage is not the copy's own
                 raise
             for path in [*draft.rglob("*"), draft]:
                 sync(path)
@@ -71,15 +74,15 @@ def back_up(directory: Path, target: Path) -> Findings:
     return findings
 
 
-def _copy(directory: Path, reader: JournalReader, draft: Path) -> None:
+def _copy(reader: JournalReader, draft: Path) -> None:
     """In this order, so that the copy has the snapshot's commit, and every day that has left the journal's file."""
-    if (snapshot := SnapshotFiles(directory).newest()) is not None:
+    if (snapshot := reader.newest_snapshot()) is not None:
         SnapshotFiles(draft).write(*snapshot)
     reader.copy_file(draft / FILE_NAME)
     (draft / FILE_NAME).chmod(0o600)  # a directory that was already there may be open to all
     with closing(connect_read_only(draft / FILE_NAME, True)) as connection:
         first = Shelf(draft, connection).bounds()[0]
-    for day in Archive(directory).days():
+    for day in reader.archived_days():
         if day.first < first:
             (draft / archive.FOLDER).mkdir(mode=0o700, exist_ok=True)
             shutil.copyfile(day.path, draft / archive.FOLDER / day.path.name)

@@ -26,6 +26,7 @@ class Housekeeper:
     ) -> None:
         self._journal = journal
         self._snapshot_bytes = settings.journal.snapshot_bytes
+        self._archives = settings.journal.kind == "sqlite"
         self._folder = settings.journal_dir
         self._state_size = state_size
         self._encode = encode
@@ -101,7 +102,7 @@ class Housekeeper:
                 raise JournalError(f"cannot write a snapshot in {self._folder}: {error.strerror}") from None
 
     def _archive_soon(self, ended_day: EndedDay | None) -> None:
-        if ended_day != self._to_archive:
+        if self._archives and ended_day != self._to_archive:
             self._to_archive = ended_day
             self._has_day.set()
 

@@ -61,6 +61,8 @@ class Pipeline:
     def __init__(self, journal: Journal, real_time: Callable[[], Now], max_unsent_bytes: int) -> None:
         self.next_commit = 1
         self.meters = Meters()
+        self.confirm: Callable[[], Awaitable[None]] | None = None  # waits until this process may still answer
+        self.on_ended: Callable[[], None] | None = None  # after the last commit of a clean stop
         self._journal = journal
         self._real_time = real_time
         self._max_unsent_bytes = max_unsent_bytes
@@ -106,6 +108,9 @@ class Pipeline:
         self._stopping = True
         self._wake.ring()
 
+    def is_stopping(self) -> bool:
+        return self._stopping
+
     async def run(self, core: Core, switchboard: Switchboard) -> None:
         try:
             async with asyncio.TaskGroup() as group:
@@ -115,6 +120,8 @@ class Pipeline:
                 ticker.cancel()
                 self._is_over = True
                 self._has_sealed.ring()
+            if self.on_ended is not None:
+                self.on_ended()
         finally:
             self._stopping = True
             for future in list(self._awaited):
@@ -242,6 +249,8 @@ class Pipeline:
                 began_us = steady_us()
                 await self._journal.append(batches[0].first_number, records)
                 self.meters.commits.add(steady_us() - began_us, 1)
+            if self.confirm is not None:
+                await self.confirm()
             self._write([write for batch in batches for write in batch.writes])
             released_us = self._real_time().steady_us
             for batch in batches:

@@ -6,7 +6,6 @@ from typing import TypeVar
 
 from msgspec import DecodeError
 
-from engine.prices import format_price
 from engine.timetable import from_us
 from gateway.errors import ParkettError
 from gateway.fix.session import Now
@@ -18,9 +17,10 @@ from gateway.journal.records import (
     Stopped,
     decode_commit,
 )
-from gateway.orders.ticket import Ticket
 from gateway.venue.applying import apply_entry, restore
+from gateway.venue.contradictions import check_open_orders
 from gateway.venue.facts import facts_of
+from gateway.venue.housekeeping import EndedDay
 from gateway.venue.venue import Venue
 
 T = TypeVar("T")
@@ -29,47 +29,67 @@ _DEFINING = ("currency", "nominal", "delivery_start", "delivery_end", "hours")
 
 async def recover(venue: Venue, journal: Journal, real_time: Callable[[], Now]) -> int:
     """Returns the number of the last commit."""
-    collects = gc.isenabled()
-    gc.disable()  # or it would walk the growing book again and again
-    try:
-        number, last = await _load(venue, journal)
-    finally:
-        if collects:
-            gc.enable()
-    redefined = _redefined(venue)
-    for ticket in venue.tickets.by_id.values():
-        if ticket.is_live and (problem := _contradiction(venue, ticket, redefined)):
-            raise ParkettError(
-                f"the configuration contradicts the journal: order {ticket.order_id} is open, but {problem}; "
-                "restore the earlier setting until the order has ended"
-            )
-    venue.listings.warn_of_overrides()
-    venue.roster.warn_of_overrides()
-    venue.watch.otr.take_notices()  # the members were told at the time
-    venue.pipeline.next_commit = number + 1
-    venue.has_crashed = last is not None and Stopped() not in last.entries[-1:]
-    venue.clock.resume(0 if last is None else last.venue_time_us, real_time())
-    _check_day(venue, real_time())
-    return number
+    recovery = Recovery(venue)
+    await recovery.load(journal)
+    recovery.finish(real_time)
+    return recovery.number
 
 
-async def _load(venue: Venue, journal: Journal) -> tuple[int, Commit | None]:
-    covered, snapshot = await journal.load_snapshot() or (0, b"")
-    if covered:
-        restore(venue, _decoded(decode_snapshot, snapshot, f"the snapshot at commit {covered}"))
-    number, size, bytes_since, ended_day, commit = max(covered - 1, 0), len(snapshot), 0, venue.ended_day, None
-    del snapshot
-    async for record in journal.scan(number):  # the snapshot's own commit too, for its time and how it ended
-        number += 1
-        commit = _decoded(decode_commit, record, f"commit {number}")
-        if number > covered:
+class Recovery:
+    """A standby goes on applying commits for as long as it waits."""
+
+    def __init__(self, venue: Venue) -> None:
+        self.number = 0  # of the last commit applied
+        self._venue = venue
+        self._covered = self._snapshot_bytes = self._bytes_since = 0
+        self._ended_day: EndedDay | None = None
+        self._last: Commit | None = None
+
+    async def load(self, journal: Journal) -> None:
+        collects = gc.isenabled()
+        gc.disable()  # or it would walk the growing book again and again
+        try:
+            self._restore(*await journal.load_snapshot() or (0, b""))
+            async for record in journal.scan(self.number):
+                self.apply(record)
+        finally:
+            if collects:
+                gc.enable()
+
+    def apply(self, record: bytes) -> None:
+        venue, number = self._venue, self.number + 1
+        commit = self._last = _decoded(decode_commit, record, f"commit {number}")
+        self.number = number
+        if number > self._covered:
             for position, entry in enumerate(commit.entries):
                 apply_entry(venue, entry, number, position, commit.real_time_us)
             venue.tickets.last_id = commit.last_id
             venue.tickets.end_turn()
-            bytes_since += len(record)
-    venue.housekeeper.resume(covered, size, bytes_since, ended_day)
-    return number, commit
+            venue.watch.otr.take_notices()  # the members were told at the time
+            self._bytes_since += len(record)
+
+    def check(self) -> None:
+        venue = self._venue
+        check_open_orders(venue.tickets, venue.markets, venue.roster.trading, _redefined(venue))
+
+    def finish(self, real_time: Callable[[], Now]) -> None:
+        """After the journal's last commit."""
+        venue, last = self._venue, self._last
+        self.check()
+        venue.housekeeper.resume(self._covered, self._snapshot_bytes, self._bytes_since, self._ended_day)
+        venue.listings.warn_of_overrides()
+        venue.roster.warn_of_overrides()
+        venue.watch.otr.take_notices()
+        venue.pipeline.next_commit = self.number + 1
+        venue.has_crashed = last is not None and Stopped() not in last.entries[-1:]
+        venue.clock.resume(0 if last is None else last.venue_time_us, real_time())
+        _check_day(venue, real_time())
+
+    def _restore(self, covered: int, snapshot: bytes) -> None:
+        if covered:
+            restore(self._venue, _decoded(decode_snapshot, snapshot, f"the snapshot at commit {covered}"))
+        self.number = max(covered - 1, 0)  # the snapshot's own commit is read too, for its time and how it ended
+        self._covered, self._snapshot_bytes, self._ended_day = covered, len(snapshot), self._venue.ended_day
 
 
 def _decoded(decode: Callable[[bytes], T], data: bytes, name: str) -> T:
@@ -101,22 +121,3 @@ def _redefined(venue: Venue) -> dict[str, str]:
                 if old != new:
                     changes[was.symbol] = f"{was.symbol} has changed its {key} from {old or 'none'} to {new or 'none'}"
     return changes
-
-
-def _contradiction(venue: Venue, ticket: Ticket, redefined: dict[str, str]) -> str:
-    task, session = venue.markets.tasks.get(ticket.symbol), venue.roster.trading.get(ticket.session)
-    if task is None:
-        return f"its instrument {ticket.symbol} is not listed"
-    if session is None or session.member != ticket.member:
-        return f"{ticket.session} is not a trading session of {ticket.member}"
-    if not ticket.terms.persistent:  # the restart deletes it
-        return ""
-    if ticket.symbol in redefined:
-        return redefined[ticket.symbol]
-    listing, terms = task.instrument.listing, ticket.terms
-    for price in (terms.price, terms.stop_price):
-        if price % listing.ticks.tick_at(price):
-            return f"its price {format_price(price)} is not on a tick of {ticket.symbol}"
-    if any(quantity % listing.lot_size for quantity in (terms.quantity, terms.peak, ticket.filled)):
-        return f"its quantity is not in lots of {listing.lot_size}"
-    return ""

@@ -34,11 +34,12 @@ def answered_id(message, kinds):
     return cl_ord_id if is_final else None
 
 
-def check(traders, copy, book):
+def check(traders, copy, book, may_log_out=False):
     """Every fault, as `code: detail`. `traders` has the evidence by CompID, and `book` is the HTTP API's."""
     faults = []
     for name, evidence in (traders | {"the drop copy": copy}).items():
-        for rule in (_no_rejects, _repeats_are_marked_and_equal, _delivered_once, _resend_is_whole, _one_answer_each):
+        faults += [f"{fault} ({name})" for fault in _no_rejects(evidence, may_log_out)]
+        for rule in (_repeats_are_marked_and_equal, _delivered_once, _resend_is_whole, _one_answer_each):
             faults += [f"{fault} ({name})" for fault in rule(evidence)]
     reports = [raw for evidence in traders.values() for raw in _executions(evidence.delivered)]
     copies = _executions(copy.delivered)
@@ -59,10 +60,13 @@ def _content(raw, ignored=_ENVELOPE):
     return "|".join([each for each in raw.split("\x01") if each.partition("=")[0] not in ignored])
 
 
-def _no_rejects(evidence):
+def _no_rejects(evidence, may_log_out=False):
+    """With `may_log_out`, a venue has stopped cleanly: its Logout says so, and the client's answer says nothing."""
     for raw in (*evidence.sent, *evidence.arrived, *evidence.resent):
         if "\x0135=3\x01" in raw:
             yield f"session_reject: {_content(raw)}"
+        elif may_log_out and "\x0135=5\x01" in raw and fields(raw).get("58", "shutdown").startswith("shutdown"):
+            continue
         elif "\x0135=5\x01" in raw or "\x01141=Y\x01" in raw:  # as after a sequence number that went back
             yield f"session_broken: {_content(raw)}"
 

@@ -12,8 +12,8 @@ SYMBOL = "TISZA"
 
 
 class Member(Initiator):
-    def __init__(self, comp_id, folder, session_start):
-        super().__init__(comp_id, folder, session_start)
+    def __init__(self, comp_id, folder, session_start, more=""):
+        super().__init__(comp_id, folder, session_start, more=more)
         self.requests = []
         self.unanswered = {}  # the type of each request, by ClOrdID
         self._recent = deque(maxlen=150)  # orders that a cancel or an amendment may name, live or not

@@ -23,7 +23,7 @@ _MAX_IDLE_KILLS = 20  # in a row
 
 
 class Rounds:
-    def __init__(self, folder, seed, most_requests=400):
+    def __init__(self, folder, seed, most_requests=400, quickfix_settings=""):
         self.counts = Counter()
         self._random, self._flow = Random(seed), Random(f"requests {seed}")
         self._most_requests = most_requests
@@ -31,8 +31,8 @@ class Rounds:
         day_start = (datetime.now(UTC) - timedelta(hours=1)).strftime("%H:%M:%S")
         tables = f"[journal]\nsnapshot_bytes = {_SNAPSHOT_BYTES}\n\n[fix]\ndaily_reset_utc = {day_start}"
         self._config = write_config(folder, ("[fix]", tables))
-        self._traders = [Member(comp_id, folder, day_start) for comp_id in ("RED1", "BLUE1")]
-        self._copy = Member("BANK44", folder, day_start)  # it clears both
+        self._traders = [Member(comp_id, folder, day_start, quickfix_settings) for comp_id in ("RED1", "BLUE1")]
+        self._copy = Member("BANK44", folder, day_start, quickfix_settings)  # it clears both
         self._members = [*self._traders, self._copy]
         self._venue = None
         self._recovery_s = 0.1
@@ -96,7 +96,7 @@ class Rounds:
             self.counts["kills just after the clients logged on"] += 1
             time.sleep(self._random.uniform(0, 0.01))
         else:
-            self._trade()
+            self._trade(self._random.random() < _SNAPSHOT_KILLS)
         self._send(self._random.randint(1, 30))
         time.sleep(self._random.uniform(0, 0.001))
         self._kill()
@@ -104,8 +104,8 @@ class Rounds:
         wait_until(lambda: not any(each.is_logged_on for each in self._members), "the clients to notice the kill")
         return self._unanswered()
 
-    def _trade(self):
-        window, aims_at_a_snapshot = self._random.randint(10, 100), self._random.random() < _SNAPSHOT_KILLS
+    def _trade(self, aims_at_a_snapshot):
+        window = self._random.randint(10, 100)
         wait_until(lambda: not self._unanswered(), "the answers to the requests from before the kill")
         for _ in range(self._random.randint(self._most_requests // 2, self._most_requests)):
             wait_until(lambda: self._unanswered() < window, "answers")

@@ -11,11 +11,17 @@ import pytest
 
 from gateway.journal import upkeep
 from gateway.journal.interface import JournalError
+from gateway.journal.reading import JournalReader
 from gateway.journal.sqlite import SqliteJournal
 from tests.gateway.journal.test_damage import flip, refusal
 from tests.support.busy_days import until
 from tests.support.venues import PARKETT, environment, parkett
 from tests.support.wire import BUY
+
+
+def back_up(directory, target):
+    with JournalReader(directory) as reader:
+        return upkeep.back_up(reader, target)
 
 
 def test_deleting_the_lock_file_lets_no_second_venue_in(tmp_path):
@@ -39,7 +45,7 @@ def test_nothing_is_acknowledged_into_a_file_that_is_gone(tmp_path, monkeypatch,
 
 
 def test_a_backup_copied_over_a_crashed_directory_is_refused(venue, red, tmp_path):
-    upkeep.back_up(tmp_path / "data", tmp_path / "backup")
+    back_up(tmp_path / "data", tmp_path / "backup")
     red.order("a", BUY, 1, 99), red.replies()
     crashed = shutil.copytree(tmp_path / "data", tmp_path / "crashed")
     shutil.copytree(tmp_path / "backup", crashed, dirs_exist_ok=True)
@@ -53,7 +59,7 @@ def test_verify_finds_damage_that_only_a_write_would_meet_and_a_backup_mends_it(
     with pytest.raises(JournalError, match=r"journal\.sqlite is damaged: .*a backup mends it"):
         upkeep.verify(tmp_path / "data")
     (tmp_path / "mount").mkdir(mode=0o755)
-    assert upkeep.back_up(tmp_path / "data", tmp_path / "mount").commits == 2
+    assert back_up(tmp_path / "data", tmp_path / "mount").commits == 2
     assert (tmp_path / "mount/journal.sqlite").stat().st_mode & 0o077 == 0
 
 
@@ -67,7 +73,7 @@ def test_a_damaged_day_fails_a_sessions_log_and_a_backup_names_the_original(venu
     result = parkett("admin", "log", "RED1", "--port", venue.http_port, "--token", venue.token)
     assert (result.returncode, "the answer broke off" in result.stderr) == (1, True)
     with pytest.raises(JournalError, match=f"^{day} is damaged"):
-        upkeep.back_up(tmp_path / "data", tmp_path / "backup")
+        back_up(tmp_path / "data", tmp_path / "backup")
 
 
 def test_a_backup_that_is_terminated_leaves_nothing(venue, tmp_path):

@@ -1,0 +1,1 @@
+"""The replicated journal, on NATS JetStream. Only this package needs nats-py."""
