@@ -8,7 +8,7 @@ import tempfile
 from pathlib import Path
 
 from gateway.errors import ParkettError
-from tests.benchmarks import neighbours, restarts, speed
+from tests.benchmarks import failover, neighbours, restarts, speed
 from tests.benchmarks.bench import Bench
 from tests.benchmarks.figures import BenchmarkError, medians
 from tests.benchmarks.plot import percentile_plot
@@ -20,7 +20,7 @@ ROWS = {
         *(speed.client, speed.rate, speed.nasdaq, speed.round_trip, speed.fixed_rate),
         *(speed.deep_book, speed.many_sessions, speed.readers, speed.console, speed.engine, speed.codec),
         *(restarts.start, restarts.resting, restarts.restart, restarts.days, restarts.snapshots),
-        neighbours.neighbours,
+        *(neighbours.neighbours, failover.replicated, failover.takeover),
     )
 }
 

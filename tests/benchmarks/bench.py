@@ -47,12 +47,13 @@ class Bench:
             self._flows[key] = mixed_flow(self.folder / f"flow-{len(self._flows)}", *key, self.options.seed)
         return self._flows[key]
 
-    def parkett(self, flow=None, **settings):
+    def parkett(self, flow=None, variables=None, **settings):
         """With no flow, the demo venue."""
         command = [self.options.parkett, "serve", "--fix-port", 0, "--http-port", 0]
         if flow is None:
             return self._running(Venue, command)
-        return self._running(Venue, [*command, "--config", "settings.toml"], parkett_settings(flow, **settings))
+        command += ["--config", "settings.toml"]
+        return self._running(Venue, command, parkett_settings(flow, **settings), variables=variables)
 
     def baseline(self, store):
         with socket.create_server(("127.0.0.1", 0)) as free:
@@ -81,11 +82,11 @@ class Bench:
         self.curves.setdefault(label, []).append(result.trips)
 
     @contextlib.contextmanager
-    def _running(self, kind, command, settings="", settings_name="settings.toml"):
+    def _running(self, kind, command, settings="", settings_name="settings.toml", variables=None):
         with tempfile.TemporaryDirectory(dir=self.folder) as name:
             Path(name, settings_name).write_text(settings)
             _sync(self.folder)  # or this venue's syncs would wait for what an earlier run wrote
-            server = kind(command, Path(name), self.environment)
+            server = kind(command, Path(name), self.environment | (variables or {}))
             try:
                 yield server
             finally:

@@ -3,6 +3,7 @@
 from tests.benchmarks.programs import STOCK_DICTIONARY
 
 TOKEN = "bench-operator-token"
+PASSWORD = "bench-password"
 SUBSCRIBERS = 10
 NUISANCE_SYMBOL = "NOISE"
 _RAISED = "orders_per_second = 1_000_000"  # out of reach, but still counted
@@ -34,7 +35,7 @@ def parkett_settings(flow, durability="fsync", manual_clock=False, snapshot_byte
 
 
 def _session(comp_id, member, more):
-    return f'[[sessions]]\ncomp_id = "{comp_id}"\nmember = "{member}"\npassword = "bench-password"\n{more}'
+    return f'[[sessions]]\ncomp_id = "{comp_id}"\nmember = "{member}"\npassword = "{PASSWORD}"\n{more}'
 
 
 def baseline_settings(port):

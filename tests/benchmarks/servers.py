@@ -47,11 +47,12 @@ class Server:
         self.ready = json.loads(line)
         self.port = self.ready["fix_port"]
 
-    def kill(self):
+    def kill(self, waits=True):
         if self._process.returncode is None:
             os.killpg(self._process.pid, signal.SIGKILL)
-            self._process.wait()
-            self._process.stdout.close()
+            if waits:
+                self._process.wait()
+                self._process.stdout.close()
 
     def last_words(self):
         return "\n".join(self._log.read_text(errors="replace").splitlines()[-3:])
