@@ -125,6 +125,18 @@ def test_a_partition_that_is_stopped_or_hangs_is_named_and_comes_back(venue):
     assert one.get("console/instruments/RABA")["phase"] == "continuous"
 
 
+def test_an_order_from_before_the_partitions_is_found_where_its_journal_went(tmp_path, start):
+    plain = start()
+    plain.post("sessions/RED1/orders", ORDER), plain.stop()
+    (tmp_path / "data").rename(tmp_path / "old"), (tmp_path / "data").mkdir()
+    (tmp_path / "old").rename(tmp_path / "data" / "partition-2")
+    with Partitions(tmp_path) as venue:
+        venue[1].post("sessions/RED1/orders", ORDER | {"symbol": "TISZA", "price": "99"})
+        eventually(lambda: down(venue[1]), [])
+        life = venue[1].get("orders/1/life")
+        assert (life["partition"], life["symbol"], life["is_open"]) == (2, "RABA", True)
+
+
 def test_a_peer_with_another_token_does_not_log_the_operator_out(venue):
     venue.configure(('"test-token"', '"another-token"'))
     venue.start(2)

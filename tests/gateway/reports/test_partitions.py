@@ -32,6 +32,7 @@ from tests.gateway.reports.floor import BUY, HUDEX, RTS9, Floor
 from tests.gateway.reports.test_output import REPORTS
 from tests.gateway.venue import trades
 from tests.support import wire
+from tests.support.nats import Cluster
 from tests.support.partitions import Partitions
 
 STRICT = OtrRules(max_count=1, warnings=1, fee=Decimal(500))
@@ -230,7 +231,18 @@ def a_days_business(on):
     return on("RABA").get("reports/otr")
 
 
-def test_every_report_is_that_of_the_same_day_without_partitions(tmp_path, start):
+@pytest.fixture(params=["sqlite", "jetstream"])
+def journal(request, tmp_path):
+    """A change to the configuration."""
+    if request.param == "sqlite":
+        yield "[fix]", "[fix]"
+        return
+    pytest.importorskip("nats", reason="the package nats-py is not installed")
+    with closing(Cluster(tmp_path / "nats", 1, "2m")) as cluster:
+        yield "[fix]", f'[journal]\nkind = "jetstream"\nreplicas = 1\nservers = {cluster.servers}\n[fix]'
+
+
+def test_every_report_is_that_of_the_same_day_without_partitions(tmp_path, start, journal):
     def comparable(name, config):
         """Only the ids differ."""
         text = json.dumps(run(name, "--config", config)[0])
@@ -243,7 +255,7 @@ def test_every_report_is_that_of_the_same_day_without_partitions(tmp_path, start
     plain = start(*trades.LARGE_IN_SCALE)
     live = a_days_business(lambda symbol: plain)
     (tmp_path / "parted").mkdir()
-    with Partitions(tmp_path / "parted", *trades.LARGE_IN_SCALE) as venue:
+    with Partitions(tmp_path / "parted", journal, *trades.LARGE_IN_SCALE) as venue:
         assert a_days_business(lambda symbol: venue[2 if symbol == "RABA" else 1]) == live
         assert {row["symbol"] for row in live} == {"RABA", "TISZA"}
         for name in REPORTS:
@@ -259,6 +271,8 @@ def test_every_report_is_that_of_the_same_day_without_partitions(tmp_path, start
             ("upload", "1"),
             ("kill", "1"),
         }
+        with pytest.raises(ParkettError, match=r"^partition 3: "):
+            run("trades", "--config", own, "--partition", 3)
         venue.stop(2)
         status, refusal = venue[1].http("GET", "/api/reports/otr")
         assert (status, refusal["code"], refusal["detail"][:11]) == (409, "partition_down", "partition 2")
