@@ -52,13 +52,16 @@ def _fill(target, fields):
 
 
 class Initiator(quickfix.Application):
-    def __init__(self, comp_id, folder, session_start, dictionaries=None, more=""):
+    def __init__(self, comp_id, folder, session_start, dictionaries=None, more="", qualifier=""):
+        """`qualifier` tells apart two sessions with the same CompIDs, as those on two partitions are."""
         super().__init__()
+        self._qualifier = qualifier
         self.comp_id = comp_id
         self.begin_string = BEGIN_STRINGS.get(comp_id, "FIX.4.4")
         files = dictionaries or stock_files(self.begin_string)
         keys = ["DataDictionary"] if len(files) == 1 else ["TransportDataDictionary", "AppDataDictionary"]
         lines = [*(f"{key}={path}" for key, path in zip(keys, files, strict=True)), "DefaultApplVerID=FIX.5.0SP2", more]
+        lines += [f"SessionQualifier={qualifier}"] if qualifier else []
         self._values = {"session_start": session_start, "more": "\n".join(lines), "folder": folder}
         self.received = []  # every application message that passed validation
         self._folder = folder
@@ -69,7 +72,7 @@ class Initiator(quickfix.Application):
 
     def connect(self, port):
         """Sequence numbers carry on from the store in the folder."""
-        path = self._folder / f"{self.comp_id}.cfg"
+        path = self._folder / f"{self.comp_id}{self._qualifier}.cfg"
         path.write_text(
             SETTINGS.format(port=port, comp_id=self.comp_id, begin_string=self.begin_string, **self._values)
         )
@@ -92,7 +95,8 @@ class Initiator(quickfix.Application):
         message = quickfix.Message()
         message.getHeader().setField(35, msg_type)
         _fill(message, fields)
-        assert quickfix.Session.sendToTarget(message, quickfix.SessionID(self.begin_string, self.comp_id, "PARKETT"))
+        session = quickfix.SessionID(self.begin_string, self.comp_id, "PARKETT", self._qualifier)
+        assert quickfix.Session.sendToTarget(message, session)
 
     def request(self, msg_type, cl_ord_id, fields):
         self.send(msg_type, {11: cl_ord_id, 60: datetime.now(UTC).strftime("%Y%m%d-%H:%M:%S")} | fields)
@@ -112,10 +116,20 @@ class Initiator(quickfix.Application):
             found.append(message)
         return found
 
+    def final_report(self):
+        """On a kill or a release. A venue with partitions accepts it first."""
+        while (message := self._inbox.get(timeout=WAIT_S))[35] != "DI" or message[2332] == "0":
+            pass
+        return message
+
     def traffic(self):
+        return [parse(each) for each in self.logged()]
+
+    def logged(self):
         """Both directions, as QuickFIX logged them."""
-        log = self._folder / f"{self.begin_string}-{self.comp_id}-PARKETT.messages.current.log"
-        return [parse(line.partition(" : ")[2]) for line in log.read_text().splitlines()]
+        name = "-".join(filter(None, [self.begin_string, self.comp_id, "PARKETT", self._qualifier]))
+        log = self._folder / f"{name}.messages.current.log"
+        return [line.partition(" : ")[2] for line in log.read_text().splitlines()]
 
     # QuickFIX's callbacks, on its own thread.
 

@@ -4,11 +4,16 @@ import itertools
 from datetime import UTC, datetime
 
 from tests.gateway.venue.trades import LARGE_IN_SCALE, code, trade_id, verdict
+from tests.quickfix.shape import book_trade
 from tests.support.wire import BUY, SELL, table
 
 COPIES = ("BANK42", "BANK44", "BANK50")
 CONFIRM, DECLINE, WITHDRAW, AMEND, BUST = {856: 2}, {856: 3}, {487: 1, 856: 6}, {487: 2, 856: 0}, {856: 7}
 _ids = itertools.count()
+
+
+def tisza(number):
+    return book_trade("TISZA", number)
 
 
 def party(name, role):
@@ -98,19 +103,19 @@ def bust(venue, red, blue, old, copies):
         (red, 3, "ok"),
         (blue, 5, "unknown_trade"),
     ):
-        assert verdict(capture(initiator, SELL, BUST | {527: f"TISZA-{number}"})) == expected
-    assert venue.http("POST", "/api/trades/TISZA-1/bust", {"ground": "missed_interruption"})[0] == 409
+        assert verdict(capture(initiator, SELL, BUST | {527: tisza(number)})) == expected
+    assert venue.http("POST", f"/api/trades/{tisza(1)}/bust", {"ground": "missed_interruption"})[0] == 409
     for number in (1, 2):
-        venue.post(f"trades/TISZA-{number}/bust", {"ground": "malfunction"})
-    venue.post("trades/TISZA-3/decline-bust"), venue.advance(1801)
-    assert verdict(capture(blue, SELL, BUST | {527: "TISZA-4"})) == "too_late"
+        venue.post(f"trades/{tisza(number)}/bust", {"ground": "malfunction"})
+    venue.post(f"trades/{tisza(3)}/decline-bust"), venue.advance(1801)
+    assert verdict(capture(blue, SELL, BUST | {527: tisza(4)})) == "too_late"
 
     assert seen(red, "8", 150, 14)[-2:] == [("H", "30"), ("H", "20")]
-    assert seen(blue, "8", 150, 527)[-1] == ("H", "TISZA-1")
+    assert seen(blue, "8", 150, 527)[-1] == ("H", tisza(1))
     assert seen(old, "8", 20, 19)[-1] == ("1", seen(old, "8", 17)[1][0])
-    assert seen(blue, "AE", 527, 856) == [("TISZA-3", "7"), ("TISZA-3", "3")]
+    assert seen(blue, "AE", 527, 856) == [(tisza(3), "7"), (tisza(3), "3")]
     for initiator in (red, blue, old):
-        assert seen(initiator, "X", 279, 278)[-2:] == [("2", "TISZA-1"), ("2", "TISZA-2")]
+        assert seen(initiator, "X", 279, 278)[-2:] == [("2", tisza(1)), ("2", tisza(2))]
     undone = sorted(row for each in (red, blue, old) for row in seen(each, "8", 19, 17) if row[0])
     assert len(undone) == 4
     assert [sorted(row for row in seen(each, "8", 19, 17) if row[0]) for each in copies] == [undone] * 3
@@ -123,7 +128,7 @@ def test_a_risk_manager_kills_and_releases_on_the_venues_dictionary(quickfix_ven
 
     def act(initiator, action, *parties):
         initiator.send("DH", {2328: next(_ids), 2329: action, 453: list(parties)})
-        (answer,) = [each for each in initiator.replies() if each[35] == "DI"]
+        answer = initiator.final_report()
         return answer[2332], code(answer)
 
     def enter(initiator):

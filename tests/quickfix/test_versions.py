@@ -3,6 +3,7 @@
 import pytest
 
 from tests.quickfix.initiator import Initiator
+from tests.quickfix.shape import book_trade
 from tests.support.venues import parkett
 from tests.support.wire import BUY, SELL, table
 
@@ -33,7 +34,10 @@ def test_stock_clients_trade_with_one_another_and_take_copies_and_market_data(qu
         ("0", "1", "1", "10", None, "A"),
         ("0", "1", "1", "20", None, "A"),
     ]
-    assert reports(usual, 20, 150, 527) + reports(new, 20, 150, 527) == [(None, "F", "DUNA-1"), (None, "F", "DUNA-2")]
+    assert reports(usual, 20, 150, 527) + reports(new, 20, 150, 527) == [
+        (None, "F", book_trade("DUNA", 1)),
+        (None, "F", book_trade("DUNA", 2)),
+    ]
 
     # Every kind of answer, to each of them.
     for trader, name in zip(traders, "oun", strict=True):
@@ -102,7 +106,7 @@ def test_every_extension_on_the_venues_own_dictionary(quickfix_venue, trader, co
     assert {"8", "W", "X", "f", "h", "y", "b", "r"} <= {each[35] for each in blue.received}
     for initiator in (blue, bank):
         fill = next(each for each in initiator.received if each.get(11) == "a" and each.get(32) == "30")
-        assert table([fill], 1138, 527, *later) == [("2000", "DUNA-1", "6", "X", "3", "Y")]
+        assert table([fill], 1138, 527, *later) == [("2000", book_trade("DUNA", 1), "6", "X", "3", "Y")]
 
 
 def test_quickfix_recovers_by_next_expected_msg_seq_num(quickfix_venue):
