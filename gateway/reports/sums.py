@@ -12,7 +12,7 @@ _NAMES = attrgetter("day", "member", "symbol", "market")
 
 
 def summed(rows: list[OtrRow], rules: Mapping[tuple[str, str], OtrRules]) -> list[OtrRow]:
-    """Rows share a scope where an instrument has moved during the day, or a segment lies on several partitions."""
+    """Rows share a scope where an instrument has moved during the day."""
     shares = [list(same) for _, same in groupby(sorted(rows, key=_NAMES), _NAMES)]
     return [same[0] if len(same) == 1 else _sum(same, rules[same[0].market, same[0].symbol]) for same in shares]
 
