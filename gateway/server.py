@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING
+from urllib.parse import urlsplit
 
 import structlog
 from starlette.types import ASGIApp
@@ -19,7 +20,7 @@ from gateway.fix.session import Now
 from gateway.journal.interface import Journal
 from gateway.journals import open_journal
 from gateway.settings.access import tls_context
-from gateway.settings.exposure import check_exposure, warnings
+from gateway.settings.exposure import check_exposure, is_loopback, warnings
 from gateway.settings.venue import Settings
 from gateway.venue import clock
 from gateway.venue.acceptor import accept
@@ -155,6 +156,9 @@ def _announce(venue: Venue, real_time: Callable[[], Now], **journal: object) -> 
         log.info("journal_opened", **journal, durability=settings.durability)
     else:
         log.info("journal_opened", **journal, replicas=settings.journal.replicas)
+        remote = [each for each in settings.journal.servers if not is_loopback(urlsplit(each).hostname or "")]
+        if remote and not settings.journal.uses_tls:
+            log.warning("no_tls", reason=f"the journal crosses the network to {remote[0]} as it is", port="journal")
     log.info("clock", mode=venue.clock.mode, now=from_us(venue.clock.read(real_time())).isoformat())
     for code, subject, reason in warnings(settings):
         log.warning(code, reason=reason, **{"session" if code == "no_password" else "port": subject})

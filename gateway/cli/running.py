@@ -1,7 +1,6 @@
 """Runs a venue in this process: its log, its signals and its ready line."""
 
 import asyncio
-import contextlib
 import json
 import os
 import signal
@@ -37,9 +36,10 @@ def run_venue(
     def announce(event: str, running: server.Running) -> None:
         tune_for_trading()
         line = {"event": event, "fix_port": running.fix_port, "http_port": running.http_port, "compiled": compiled}
-        sys.stdout.flush()
-        with contextlib.suppress(BrokenPipeError):  # whoever read the standby's line may have gone since
-            os.write(sys.stdout.fileno(), f"{json.dumps(line)}\n".encode())
+        try:
+            print(json.dumps(line), flush=True)
+        except BrokenPipeError:  # whoever read the standby's line has gone since
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
     def on_ready(running: server.Running) -> None:
         _on_signal(running.venue.pipeline.stop)

@@ -11,6 +11,10 @@ class JournalError(ParkettError):
     pass
 
 
+class SnapshotNotStoredError(JournalError):
+    """The commits are still being stored, so the only cost is a longer restart."""
+
+
 class Journal(Protocol):
     """Records are numbered from 1 with no gaps. Every method raises JournalError when it fails."""
 

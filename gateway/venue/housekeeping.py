@@ -8,7 +8,7 @@ from functools import partial
 
 import structlog
 
-from gateway.journal.interface import Journal, JournalError
+from gateway.journal.interface import Journal, JournalError, SnapshotNotStoredError
 from gateway.settings.venue import Settings
 from gateway.venue.batch import Batch
 from gateway.venue.forking import Child, ChildFailedError
@@ -83,10 +83,10 @@ class Housekeeper:
     async def _store(self, number: int, taken: bytes | Child, ended_day: EndedDay | None) -> None:
         try:
             snapshot = await self._collect(taken)
-        except ChildFailedError as error:  # the journal is whole, so the only cost is a longer restart
+            await self._journal.save_snapshot(number, snapshot)
+        except (ChildFailedError, SnapshotNotStoredError) as error:  # the only cost is a longer restart
             log.warning("snapshot_failed", commit=number, reason=str(error))
             return
-        await self._journal.save_snapshot(number, snapshot)
         self._size = len(snapshot)
         log.info("snapshot", commit=number, bytes=self._size)
         self._archive_soon(ended_day)

@@ -5,7 +5,6 @@ Each mishap strikes with requests in flight, and ends with a primary, a standby 
 
 import json
 import signal
-import socket
 import subprocess
 import time
 from contextlib import closing, suppress
@@ -203,11 +202,6 @@ class Pair(Rounds):
         self.cluster.wait_until_healthy()
         wait_until(lambda: self.primary.http("/readyz")[0] == 200, "the primary to be ready")
         assert self.standby.role() == "standby", f"a needless takeover: {self.standby.said()}"
-
-
-def is_refused(port):
-    with socket.socket() as probe:
-        return probe.connect_ex(("127.0.0.1", port)) != 0
 
 
 def _reports(messages):

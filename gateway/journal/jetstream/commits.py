@@ -9,7 +9,7 @@ from operator import itemgetter
 from gateway.journal.interface import JournalError
 from gateway.journal.jetstream.connection import Connection, Document, UnavailableError
 from gateway.journal.jetstream.frames import HEADER_BYTES, Assembler, Frame, damaged, decode_frame, encode_group
-from gateway.journal.jetstream.streams import Stream
+from gateway.journal.jetstream.streams import Stream, second_opinions
 
 _LANDMARKS = 4096
 _LOOK_AHEAD = 4  # messages: a fence, or a torn group, may lie before the next record
@@ -54,6 +54,14 @@ class Commits:
         message = await self._persist(partial(self._stream.get, last_by_subj=self._subject))
         if message is not None:
             self._note(decode_frame(self.name, *message))
+
+    async def check_end(self, witnessed: int, witness: str) -> None:
+        """Find it, and hold it against a commit that is known to have been stored."""
+        async for _ in second_opinions():
+            await self.find_end()
+            if self.reached >= witnessed:
+                return
+        raise damaged(self.name, f"it ends at commit {self.reached}, but {witness} had reached {witnessed}")
 
     async def append(self, first: int, records: list[bytes], is_moving: bool = False) -> None:
         """Raises FencedError if another process has written since the end was found."""

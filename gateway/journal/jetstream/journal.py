@@ -68,14 +68,14 @@ class JetStreamJournal:
         }
         await self.commits.ensure()
         for witness, number in witnesses.items():
-            await self._check_end(number, witness)
+            await self.commits.check_end(number, witness)
         await self._snapshots.ensure()
         await self.lease.ensure()
 
     async def fence(self) -> None:
         """With the lease. Whoever wrote before can then store nothing more, so the journal's end is final."""
         while not self._is_primary:
-            await self._check_end(self.lease.previous.commit, "its primary")
+            await self.commits.check_end(self.lease.previous.commit, "its primary")
             self._check_not_moving()
             await self.lease.held()  # after finding the end, or a process that was paused could fence its successor
             try:
@@ -134,9 +134,3 @@ class JetStreamJournal:
             raise JournalError(
                 f"a move to the stream {self.commits.name} is unfinished; run `parkett journal move` again"
             )
-
-    async def _check_end(self, witnessed: int, witness: str) -> None:
-        await self.commits.find_end()
-        if witnessed > self.commits.reached:
-            problem = f"it ends at commit {self.commits.reached}, but {witness} had reached {witnessed}"
-            raise damaged(self.commits.name, problem)

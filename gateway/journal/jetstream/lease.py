@@ -25,6 +25,7 @@ _GONE_S = 0.5  # the lapse, once NATS has no connection from the holder
 _SURE_S = 0.45  # after a renewal is sent, nobody else can have the lease for so long
 _ANSWER_S = 0.2
 _WRITE_S = 1
+_RELEASE_S = 2
 
 
 class Tenure(msgspec.Struct):
@@ -87,8 +88,9 @@ class Lease:
         """After `keep` has ended. If this fails, the lease lapses instead."""
         if self._is_mine:
             self._is_mine, self.is_released = False, True
-            with contextlib.suppress(UnavailableError, FencedError):
-                await self._renew("")
+            with contextlib.suppress(TimeoutError, FencedError):
+                async with asyncio.timeout(_RELEASE_S):
+                    await self._connection.persist(partial(self._renew, ""))
 
     def _subject_of(self, holder: str) -> str:
         return f"parkett.{self._connection.cluster.stream}.alive.{holder}"

@@ -13,7 +13,6 @@ from gateway.journal.archive import ArchivedDay
 from gateway.journal.interface import JournalError
 from gateway.journal.jetstream.commits import Commits
 from gateway.journal.jetstream.connection import Cluster, Connection
-from gateway.journal.jetstream.frames import damaged
 from gateway.journal.jetstream.lease import Lease
 from gateway.journal.jetstream.snapshots import Snapshots
 from gateway.journal.reading import JournalReader
@@ -52,10 +51,8 @@ class StreamReader(JournalReader):
         """Whether the stream has lost its end, which no read would show."""
         lease = Lease(self._nats, 0, lambda: 0)
         witnesses = {"its primary": self._run(lease.witnessed()), "a snapshot": max(self.snapshots(), default=0)}
-        self._run(self._commits.find_end())
         for witness, number in witnesses.items():
-            if number > (last := self._commits.reached):
-                raise damaged(self._commits.name, f"it ends at commit {last}, but {witness} had reached {number}")
+            self._run(self._commits.check_end(number, witness))
 
     def snapshots(self) -> list[int]:
         return self._run(self._store.numbers())

@@ -3,17 +3,21 @@
 nats-py's own store reads through a consumer, and waits for ever for a chunk that is lost.
 """
 
+import asyncio
+import contextlib
 import hashlib
 import json
 import re
 import secrets
+import time
 from base64 import urlsafe_b64encode
 from functools import partial
 from typing import NamedTuple
 
 import structlog
 
-from gateway.journal.jetstream.connection import Connection
+from gateway.journal.interface import SnapshotNotStoredError
+from gateway.journal.jetstream.connection import Connection, UnavailableError
 from gateway.journal.jetstream.streams import Stream
 from gateway.journal.snapshot_files import HEADER_BYTES, KEPT, DamagedSnapshotError, check_snapshot, header_of
 
@@ -22,6 +26,8 @@ log = structlog.get_logger()
 _NAME = re.compile(r"(\d+)\.snapshot", re.ASCII)
 _CHUNK_BYTES = 2**18  # commits share the connection, and wait behind a chunk
 _CHUNK_S = 10
+_PATIENCE_S = 15
+_RETRY_S = 1
 
 
 class _Object(NamedTuple):
@@ -78,8 +84,18 @@ class Snapshots:
         return None
 
     async def write(self, number: int, body: bytes | memoryview) -> None:
-        await self._persist(partial(self._upload, f"{number}.snapshot", header_of(number, body), memoryview(body)))
-        await self._persist(self._prune)
+        """It does not persist as commits do, since the venue can trade without it."""
+        header, deadline = await asyncio.to_thread(header_of, number, body), time.monotonic() + _PATIENCE_S
+        while True:
+            try:
+                await self._upload(f"{number}.snapshot", header, memoryview(body))
+                break
+            except UnavailableError as error:
+                if time.monotonic() >= deadline:
+                    raise SnapshotNotStoredError(f"cannot store {self.name_of(number)}: {error}") from None
+                await asyncio.sleep(_RETRY_S)
+        with contextlib.suppress(UnavailableError):  # the next snapshot tries again
+            await self._prune()
 
     async def _objects(self) -> dict[int, _Object]:
         found, sequence = {}, 1

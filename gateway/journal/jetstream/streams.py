@@ -4,8 +4,10 @@ The journal, the lease's bucket and the snapshots' bucket are each one. No read 
 nothing for a reader, and a reader loses nothing with its server. A method tries once; its caller persists.
 """
 
+import asyncio
 import json
 from base64 import b64decode
+from collections.abc import AsyncIterator
 from typing import NamedTuple
 
 from nats.aio.msg import Msg
@@ -18,6 +20,7 @@ _BATCH_MESSAGES = 500
 _BATCH_BYTES = 2**20
 _BATCH_S = 5
 _CREATE_S = 5
+_OPINIONS, _OPINION_S = 4, 0.1
 
 
 class Message(NamedTuple):
@@ -71,11 +74,13 @@ class Stream:
         return [Message(int(headers["Nats-Sequence"]), data) for headers, data in found if headers]
 
     async def read_current(self, sequence: int, subject: str, most: int = _BATCH_MESSAGES) -> list[Message]:
-        """The same, but nothing only if the leader has nothing either."""
-        if messages := await self.read(sequence, subject, most):
-            return messages
-        message = await self.get(seq=sequence, next_by_subj=subject)
-        return [] if message is None else [message]
+        """The same, where there should be some: nothing only if the leader has nothing either."""
+        async for _ in second_opinions():
+            if messages := await self.read(sequence, subject, most):
+                return messages
+            if message := await self.get(seq=sequence, next_by_subj=subject):
+                return [message]
+        return []
 
     async def publish(
         self, subject: str, data: bytes, headers: dict[str, str] | None = None, timeout_s: float = TIMEOUT_S
@@ -86,6 +91,14 @@ class Stream:
 
     async def purge(self, before: int) -> None:
         await self.connection.call(f"$JS.API.STREAM.PURGE.{self.name}", json.dumps({"seq": before}).encode())
+
+
+async def second_opinions() -> AsyncIterator[None]:
+    """Before something is called lost. A server that has been paused may briefly take itself for the leader."""
+    yield
+    for _ in range(_OPINIONS):
+        await asyncio.sleep(_OPINION_S)
+        yield
 
 
 def _ends_batch(reply: Msg) -> bool:
