@@ -71,7 +71,7 @@ def test_a_standby_refuses_everything_and_then_goes_on_with_the_sessions(server,
 
 def test_move_report_back_up_and_restore(server, stream, config, traded, spawn, tmp_path):
     on_stream, options = server.variables(stream), ("--config", config)
-    shown, trades = run("journal", "show", *options), run("report", "trades", "--date", "2026-03-04", *options)
+    shown, trades = run("journal", "show", *options), run("report", "trades", "--day", "2026-03-04", *options)
     assert "TISZA" in trades
     assert "nowhere to move to" in run("journal", "move", *options, status=1)
     assert "parkett journal move" in run("serve", *options, status=1, **on_stream)
@@ -80,7 +80,7 @@ def test_move_report_back_up_and_restore(server, stream, config, traded, spawn, 
     for command in (("serve",), ("report", "trades"), ("journal", "verify")):
         assert f"is on JetStream, in the stream {stream}" in run(*command, *options, status=1)
     assert run("journal", "show", *options, **on_stream) == shown
-    assert run("report", "trades", "--date", "2026-03-04", *options, **on_stream) == trades
+    assert run("report", "trades", "--day", "2026-03-04", *options, **on_stream) == trades
 
     venue = spawn(*options, **on_stream)
     red = venue.logon("RED1", traded.seq)
