@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from gateway.cli.addressing import which_partition
 from gateway.errors import ParkettError
+from gateway.journal import marker
 from gateway.journal.shelf import FILE_NAME
 from gateway.settings.partitions import in_words, share_of
 from gateway.settings.venue import Settings
@@ -16,15 +17,21 @@ def check_placement(settings: Settings) -> None:
     if settings.partitions and settings.partition is None:
         raise which_partition(settings.layout())
     try:
-        is_whole, parts = (home / FILE_NAME).exists(), sorted(home.glob(f"partition-*/{FILE_NAME}"))
+        is_whole, is_marked = (home / FILE_NAME).exists(), (home / marker.FILE_NAME).exists()
+        parts = sorted(path for name in (FILE_NAME, marker.FILE_NAME) for path in home.glob(f"partition-*/{name}"))
     except OSError:  # opening the journal names the cause
         return
+    if settings.partitions and is_marked:
+        raise ParkettError(
+            f"{home} is that of a venue with no partitions, whose journal is on JetStream; back it up into "
+            "partition-N of a new data directory, and run `parkett journal move --partition N` on that"
+        )
     if settings.partitions and is_whole:
         raise ParkettError(
             f"{home} holds the journal of a venue with no partitions; "
             f"move all that is in it into {home / 'partition-N'}, where N is the partition that is to carry it on"
         )
-    if parts and not settings.partitions and not is_whole:
+    if parts and not (settings.partitions or is_whole or is_marked):
         raise ParkettError(f"{parts[0].parent} holds a partition's journal, but the configuration has no partitions")
 
 

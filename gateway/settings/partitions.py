@@ -59,11 +59,6 @@ class Layout:
         return sorted(self._trading.get(market, ()))
 
 
-def partition_of(partitions: list[PartitionSettings], symbol: str, market: str) -> int | None:
-    named = [each.id for each in partitions if symbol in each.instruments]
-    return next(iter(named or [each.id for each in partitions if market in each.markets]), None)
-
-
 def partition_dir(data_dir: Path, partition: int | None) -> Path:
     return data_dir if partition is None else data_dir / f"partition-{partition}"
 
