@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from gateway.cli.options import ConnectionOptions, Partition, connection_option, reachable, with_shared_options
+from gateway.cli.options import ConnectionOptions, connection_option, places, with_shared_options
 from gateway.client.traders.route import Route
 from gateway.errors import ParkettError
 from gateway.settings.loader import load_settings
@@ -27,14 +27,10 @@ class VenueAddress(ConnectionOptions):
     port: Annotated[int | None, connection_option("The venue's FIX port.", min=1, max=65_535)] = None
     standby_host: Annotated[str | None, connection_option("Its standby's host. Default: the venue's.")] = None
     standby_port: Annotated[int | None, connection_option("Its standby's FIX port.", min=1, max=65_535)] = None
-    partition: Partition = None
 
     def route(self, settings: Settings) -> Route:
         """To the partition that the settings name, if they have any."""
-        own = next((each for each in settings.partitions if each.id == settings.partition), None)
-        known = [(each.host, each.fix_port) for each in own.addresses] if own else []
-        (host, port), *standbys = known or [(reachable(settings.fix.host), settings.fix.port)]
-        primary = self.host or host, self.port or port
+        primary, *standbys = places(settings, settings.partition, "fix", self.host, self.port)
         if self.standby_host or self.standby_port:
             host, port = standbys[0] if standbys else primary
             standbys = [(self.standby_host or host, self.standby_port or port)]

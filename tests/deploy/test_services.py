@@ -3,6 +3,7 @@
 import json
 import re
 import shutil
+import socket
 import stat
 from decimal import Decimal
 from importlib.util import find_spec
@@ -145,6 +146,9 @@ def test_the_replicated_venue_and_its_traders_outlive_the_primary(stack):
         assert stack.services[name]["command"].pop(0) == "nats-server"
     stack.up("replicated-traders")
     assert '"event": "ready"' in stack.log("venue-a") and stack.health("venue-b", 0) == "standby"
+    for port in (4222, 6222):
+        with socket.create_connection((stack.addresses["nats-1"], port), 30) as stranger, stranger.makefile() as lines:
+            assert '"auth_required":true' in lines.readline()
     password = secrets_of(stack)["ALPHA1"]
     with Client("ALPHA1", password, host=stack.addresses["venue-a"]) as client:
         buy_from_the_traders(client)

@@ -79,6 +79,11 @@ def test_a_scaled_day_ends_by_itself_and_the_next_run_takes_the_next_trading_day
     assert settings.markets["DEMO"].volatility_call_s == 180
 
 
+def test_a_scaled_day_is_refused_on_jetstream():
+    variables = {"PARKETT_JOURNAL_KIND": "jetstream", "PARKETT_JOURNAL_SERVERS": "nats://127.0.0.1:1"}
+    assert "--day needs a journal of its own" in parkett("demo", "--day", *PORTS, **variables).stderr
+
+
 def test_any_venue_gets_traders_and_faults(tmp_path):
     settings = demo_settings(write_config(tmp_path), None, None, None, False)
     assert settings.faults
