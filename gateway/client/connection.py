@@ -233,6 +233,12 @@ class Client:
         )
 
 
+def abandon(client: Client) -> None:
+    """For a venue that is gone without a word. The client's next call fails at once."""
+    with contextlib.suppress(OSError):
+        client._socket.shutdown(socket.SHUT_RDWR)
+
+
 def _terms(side: str, symbol: str, quantity: Number, price: Number | None, validity: str | None) -> dict[int, object]:
     time_in_force = None if validity is None else _code("validity", validity, VALIDITY_CODES)
     codes = {54: _code("side", side, SIDE_CODES), 59: time_in_force}

@@ -3,7 +3,7 @@
 import ssl
 from collections.abc import Sequence
 
-from gateway.client.connection import Client, ClientError
+from gateway.client.connection import Client, ClientError, abandon
 from gateway.settings.venue import SessionSettings
 
 _TIMEOUT_S = 5  # the traders take turns, so all of them wait for one that gets no answer
@@ -15,6 +15,7 @@ class Route:
         self._target = target
         self._tls = tls
         self._primary = addresses[0]
+        self._clients: dict[str, Client] = {}
 
     def connect(self, session: SessionSettings) -> Client:
         """First to the address that last took a logon."""
@@ -35,6 +36,9 @@ class Route:
             except ClientError as error:
                 problems[host, port] = str(error)
             else:
-                self._primary = host, port
+                if self._primary != (host, port):  # or each session would wait for the old one in its turn
+                    for old in self._clients.values():
+                        abandon(old)
+                self._primary, self._clients[session.comp_id] = (host, port), client
                 return client
         raise ClientError("; ".join(problems[each] for each in self._addresses))

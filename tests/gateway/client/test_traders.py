@@ -210,3 +210,16 @@ def test_a_logon_goes_to_the_standby_if_the_primary_is_down_and_a_failure_names_
                 assert client.replies()[-1][150] == "0"
         with pytest.raises(ClientError, match=f"port {down}: .*; the venue refused the logon"):
             routes[0].connect(session.model_copy(update={"password": None}))
+
+
+def test_once_the_standby_takes_a_logon_the_old_connections_end(open_market):
+    old, new = open_market(), open_market()
+    settings = load_settings(old.config)
+    route = VenueAddress(port=old.venue.fix_port, standby_port=new.venue.fix_port).route(settings)
+    alpha, _, beta, *_ = settings.sessions
+    with old.user(), route.connect(beta) as stranded, route.connect(alpha):  # ALPHA1 is in use at the old address
+        with pytest.raises(ClientError, match="closed the connection"):
+            stranded.arrived()
+        with route.connect(beta) as moved:
+            moved.order("buy", "ACME", 1, 990), moved.replies()
+    assert (old.venue.instrument("ACME")["bids"], len(new.venue.instrument("ACME")["bids"])) == ([], 1)
