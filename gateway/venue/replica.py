@@ -17,7 +17,7 @@ log = structlog.get_logger()
 
 _FOLLOW_S = 0.025
 _WATCH_S = 0.25
-_STOP_S = 5
+_STOP_S = 3
 
 
 class Replica:

@@ -4,14 +4,18 @@ import asyncio
 import json
 import shutil
 import socket
+from contextlib import closing
 from itertools import islice
 
 import pytest
 
+from gateway import journals
 from gateway.journal.jetstream import moving
 from gateway.journal.reading import JournalReader
+from gateway.settings.loader import load_settings
 from tests.crashes.stream import NEVER_RESET
 from tests.gateway.jetstream.helpers import cluster_of
+from tests.support.nats import Cluster
 from tests.support.venues import parkett, write_config
 from tests.support.wire import BUY, SELL, table
 
@@ -121,3 +125,28 @@ def test_a_move_that_was_cut_short_serves_neither_side_and_goes_on(server, strea
 def test_a_running_venue_is_not_moved(server, stream, venue, tmp_path):
     moved = run("journal", "move", "--config", tmp_path / "venue.toml", status=1, **server.variables(stream))
     assert "another venue is running" in moved
+
+
+def test_a_clean_stop_hands_over_and_a_stop_without_jetstream_ends(config, spawn, tmp_path):
+    with closing(Cluster(tmp_path / "nats", 1)) as own:
+        variables = own.variables() | {"PARKETT_AFTER_CRASH": "halt"}
+        first, second = (spawn("--config", config, **variables) for _ in range(2))
+        red = first.logon("RED1")
+        first.process.terminate()
+        assert red.read()[58].startswith("shutdown")
+        assert json.loads(second.process.stdout.readline())["event"] == "ready"
+        red.socket.close()
+        assert first.process.wait(60) == 0
+        assert "it has given up its lease" in second.log_path.read_text()
+        assert second.instrument()["phase"] == "continuous"
+        own.kill(0)
+        second.process.terminate()
+        assert second.process.wait(60) == 1
+        assert "stopped without JetStream" in second.log_path.read_text().splitlines()[-1]
+
+
+def test_each_partition_has_its_own_stream(tmp_path, server, stream):
+    edit = {"journal": {"kind": "jetstream", "servers": server.servers, "stream": stream}}
+    settings = load_settings(write_config(tmp_path), edit=lambda document: document.update(edit))
+    names = [journals.cluster_of(settings.model_copy(update={"partition": each})).stream for each in (None, 1, 2)]
+    assert names == [stream, f"{stream}-partition-1", f"{stream}-partition-2"]
