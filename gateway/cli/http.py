@@ -193,8 +193,8 @@ def pairs(settings: list[str] | None) -> dict[str, object]:
 
 def _layout(answer: object) -> str:
     """Valid JSON, with one line for each key or item."""
-    if isinstance(answer, dict):
+    if answer and isinstance(answer, dict):
         return "{\n" + ",\n".join(f"  {json.dumps(key)}: {json.dumps(value)}" for key, value in answer.items()) + "\n}"
-    if isinstance(answer, list):
+    if answer and isinstance(answer, list):
         return "[\n" + ",\n".join(f"  {json.dumps(item)}" for item in answer) + "\n]"
     return json.dumps(answer)

@@ -95,6 +95,10 @@ def check(path: Annotated[Path, typer.Argument(metavar="FILE")]) -> None:
     for port in (settings.fix, settings.http):
         access.tls_context(port)
     access.peer_context(settings.http)
+    if settings.journal.kind == "jetstream":
+        from gateway.journals import cluster_of  # it reads the secrets, and connects to nothing
+
+        cluster_of(settings)
     check_exposure(settings)
     for _, subject, reason in warnings(settings):
         print(f"warning: {subject}: {reason}", file=sys.stderr)

@@ -30,6 +30,7 @@ def test_the_operators_commands_find_their_partitions(venue, run):
     assert admin("list NAP market=BONDS reference_price=99")["symbol"] == "NAP"
     assert admin("halt NAP")["phase"] == venue[2].instrument("NAP")["phase"] == "halted"
     assert [each["symbol"] for each in admin("instruments --partition 1")] == ["DUNA", "TISZA", "DRAVA"]
+    assert run("admin busts --partition 2").stdout == "[]\n"
     assert run("admin sequence RED1 --reset", 1).stderr.endswith("partitions 1 and 2; name one with --partition\n")
 
     venue.stop(1)
@@ -70,3 +71,9 @@ def test_serve_needs_a_partition_and_its_journal_in_the_right_place(venue, run, 
     ]
     write_config(tmp_path)
     assert "holds a partition's journal, but the configuration has no partitions" in run("serve", 1).stderr
+
+
+def test_check_reads_the_journals_secrets(tmp_path):
+    journal = '[journal]\nkind = "jetstream"\nservers = ["nats://127.0.0.1:1"]\ntoken = { file = "absent" }\n[fix]'
+    done = parkett("check", write_config(tmp_path, ("[fix]", journal)))
+    assert done.returncode == 1 and "absent" in done.stderr
