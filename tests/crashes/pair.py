@@ -52,6 +52,7 @@ class Node:
         return connection
 
     def http(self, path):
+        assert self.process.poll() is None, self.said()
         return answer(self.ask(path))
 
     def get(self, path):
@@ -130,6 +131,14 @@ class Pair(Rounds):
         self._strike(lambda: self.cluster.freeze(leader))
         self._trade_again()
         self.cluster.thaw(leader)
+        self._restore()
+
+    def lose_a_machine(self):
+        """The primary goes, and a server falls silent with it."""
+        lost = self._random.randrange(3)
+        self._strike(lambda: (self.cluster.freeze(lost), self.primary.kill()))
+        self._replace_the_primary()
+        self.cluster.thaw(lost)
         self._restore()
 
     def kill_two_servers(self):
@@ -218,6 +227,7 @@ MISHAPS = {
         Pair.kill_the_leader,
         Pair.kill_two_servers,
         Pair.freeze_the_leader,
+        Pair.lose_a_machine,
         Pair.kill_all_servers,
     )
 }

@@ -30,6 +30,7 @@ Document = dict[str, Any]
 
 TIMEOUT_S = 2.0
 _CONNECT_S = 2
+_PING_S: Any = 0.3  # a server that hangs must be left well within the lease. nats-py takes more than its int
 _RETRY_S = 0.05
 _OUTAGE_S = 0.5  # a shorter one is not worth a word
 _MOVE_ON_S = 4
@@ -202,7 +203,7 @@ class Connection:
             await client.connect(
                 server, name=f"parkett {self.cluster.stream}", error_cb=on_error, closed_cb=on_closed,
                 allow_reconnect=False, max_reconnect_attempts=1, reconnect_time_wait=0, connect_timeout=_CONNECT_S,
-                ping_interval=1, max_outstanding_pings=3, pending_size=0, tls=self.cluster.tls,
+                ping_interval=_PING_S, max_outstanding_pings=3, pending_size=0, tls=self.cluster.tls,
                 **self.cluster.credentials,
             )  # fmt: skip
             inbox = client.new_inbox()

@@ -6,6 +6,7 @@ nothing for a reader, and a reader loses nothing with its server. A method tries
 
 import asyncio
 import json
+import time
 from base64 import b64decode
 from collections.abc import AsyncIterator
 from typing import NamedTuple
@@ -18,7 +19,8 @@ from gateway.journal.jetstream.connection import TIMEOUT_S, Connection, Document
 _NO_MESSAGE, _NAME_IN_USE, _NO_STREAM, _WRONG_LAST_SEQUENCE = 10037, 10058, 10059, 10071
 _BATCH_MESSAGES = 500
 _BATCH_BYTES = 2**20
-_BATCH_S = 5
+_BATCH_S = 0.5
+_DISTRUST_S = 3
 _CREATE_S = 5
 _OPINIONS, _OPINION_S = 4, 0.1
 
@@ -33,6 +35,7 @@ class Stream:
         self.connection = connection
         self.name = name
         self.has_more = False  # than the last read gave
+        self._trusts_replicas_at = 0.0
 
     async def info(self) -> Document | None:
         return await self.connection.call(f"$JS.API.STREAM.INFO.{self.name}", allowed=(_NO_STREAM,))
@@ -65,13 +68,14 @@ class Stream:
 
     async def read(self, sequence: int, subject: str, most: int = _BATCH_MESSAGES) -> list[Message]:
         """Some messages from this one on. Any replica answers, so the latest may be lacking."""
-        query = {"seq": sequence, "next_by_subj": subject, "batch": min(most, _BATCH_MESSAGES)}
-        body = json.dumps(query | {"max_bytes": _BATCH_BYTES}).encode()
-        replies = await self.connection.request(f"$JS.API.DIRECT.GET.{self.name}", body, None, _BATCH_S, _ends_batch)
-        end = replies[-1]
-        self.has_more = (end.headers or {}).get("Nats-Num-Pending", "0") != "0" or not status_of(end)
-        found = [(each.headers, each.data) for each in replies if not status_of(each)]
-        return [Message(int(headers["Nats-Sequence"]), data) for headers, data in found if headers]
+        if time.monotonic() >= self._trusts_replicas_at:
+            try:
+                return await self._read_from_any(sequence, subject, most)
+            except UnavailableError:  # NATS goes on choosing a server that hangs, until it drops its route
+                self._trusts_replicas_at = time.monotonic() + _DISTRUST_S
+        message = await self.get(seq=sequence, next_by_subj=subject)
+        self.has_more = message is not None
+        return [] if message is None else [message]
 
     async def read_current(self, sequence: int, subject: str, most: int = _BATCH_MESSAGES) -> list[Message]:
         """The same, where there should be some: nothing only if the leader has nothing either."""
@@ -91,6 +95,15 @@ class Stream:
 
     async def purge(self, before: int) -> None:
         await self.connection.call(f"$JS.API.STREAM.PURGE.{self.name}", json.dumps({"seq": before}).encode())
+
+    async def _read_from_any(self, sequence: int, subject: str, most: int) -> list[Message]:
+        query = {"seq": sequence, "next_by_subj": subject, "batch": min(most, _BATCH_MESSAGES)}
+        body = json.dumps(query | {"max_bytes": _BATCH_BYTES}).encode()
+        replies = await self.connection.request(f"$JS.API.DIRECT.GET.{self.name}", body, None, _BATCH_S, _ends_batch)
+        end = replies[-1]
+        self.has_more = (end.headers or {}).get("Nats-Num-Pending", "0") != "0" or not status_of(end)
+        found = [(each.headers, each.data) for each in replies if not status_of(each)]
+        return [Message(int(headers["Nats-Sequence"]), data) for headers, data in found if headers]
 
 
 async def second_opinions() -> AsyncIterator[None]:

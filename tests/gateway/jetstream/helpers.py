@@ -59,6 +59,7 @@ class Relay:
 
     def __init__(self, server):
         self.loses_next_ack = ""  # of the stream whose name begins so
+        self.has_no_replicas = False
         self.lost = asyncio.Event()
         self._port = server.ports[0]
         self._writers = []
@@ -85,7 +86,7 @@ class Relay:
 
     async def _up(self, reader, writer):
         while data := await reader.read(2**16):
-            writer.write(data)
+            writer.write(data.replace(b".DIRECT.GET.", b".NOBODY.GET.") if self.has_no_replicas else data)
         writer.close()
 
     async def _down(self, reader, writer):

@@ -58,6 +58,15 @@ async def test_a_publish_that_was_stored_unanswered_is_stored_once_even_after_th
 
 
 @in_a_loop
+async def test_the_leader_is_read_when_no_replica_answers(server, stream, tmp_path):
+    records = [b"one", bytes(40_000)]
+    async with Relay(server) as relay, primary(relay, stream, tmp_path) as journal:
+        relay.has_no_replicas = True
+        await journal.append(1, records)
+        assert await everything(journal) == records
+
+
+@in_a_loop
 async def test_a_renewal_that_was_stored_unanswered_keeps_the_lease(server, stream, tmp_path):
     async with Relay(server) as relay, opened(relay, stream, tmp_path) as journal:
         await journal.lease.acquire(lambda: None)
