@@ -7,6 +7,7 @@ from starlette.responses import JSONResponse
 from starlette.types import ASGIApp, Receive, Scope, Send
 
 from gateway.admin.probes import METRICS_PATH
+from gateway.venue import exchange
 from gateway.venue.replica import Replica
 
 _LEASE_S = 1
@@ -31,7 +32,9 @@ class RoleGate:
 
     async def _refusal(self, path: str) -> JSONResponse | None:
         replica, connection = self._replica, self._replica.journal.connection
-        if not replica.is_primary and not replica.has_ended:
+        # Partitions that start together call each other before their first turns.
+        is_open = replica.is_primary or (replica.has_taken_over and path == exchange.PATH)
+        if not is_open and not replica.has_ended:
             trouble = f"; it cannot reach JetStream: {connection.trouble}" if connection.trouble else ""
             return _refuse("standby", f"this process is a standby, so ask the primary{trouble}")
         is_sure = False

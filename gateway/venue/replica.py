@@ -22,6 +22,7 @@ _STOP_S = 3
 
 class Replica:
     def __init__(self, venue: Venue, journal: JetStreamJournal, real_time: Callable[[], Now]) -> None:
+        self.has_taken_over = False
         self.is_primary = False  # and open for business
         self.has_ended = False
         self.journal = journal
@@ -57,6 +58,7 @@ class Replica:
             await self._advance(cursor)
         recovery.finish(self._real_time)
         self._venue.pipeline.confirm = journal.lease.held
+        self.has_taken_over = True
         if self._has_waited or previous.holder:
             reason = "its lease has lapsed" if previous.holder else "it has given up its lease"
             took_ms = round((time.monotonic() - began) * 1000)

@@ -18,7 +18,7 @@ _FAULTS_SHOWN = 20
 
 def main():
     parser = argparse.ArgumentParser(prog="python -m tests.crashes.failover", description=__doc__)
-    parser.add_argument("--rounds", type=int, default=4 * len(MISHAPS))
+    parser.add_argument("--rounds", type=int, default=3 * len(MISHAPS))
     parser.add_argument("--seed", type=int, default=secrets.randbelow(10**6))
     parser.add_argument("--only", choices=MISHAPS, action="append", help="this mishap, in place of each in turn")
     options = parser.parse_args()

@@ -133,6 +133,19 @@ class Pair(Rounds):
         self.cluster.thaw(leader)
         self._restore()
 
+    def lose_a_disk(self):
+        """Its server comes back empty, under load. The venue then depends on it, since another goes."""
+        lost = self.cluster.leader(_STREAM)
+        self._strike(lambda: self.cluster.kill(lost))
+        self.cluster.wipe(lost)
+        self._trade_again()
+        self._strike(lambda: self.cluster.start(lost))
+        self._restore()
+        other = (lost + self._random.choice((1, 2))) % 3
+        self._strike(lambda: self.cluster.kill(other))
+        self._trade_again()
+        self._restore(other)
+
     def lose_a_machine(self):
         """The primary goes, and a server falls silent with it."""
         lost = self._random.randrange(3)
@@ -228,6 +241,7 @@ MISHAPS = {
         Pair.kill_two_servers,
         Pair.freeze_the_leader,
         Pair.lose_a_machine,
+        Pair.lose_a_disk,
         Pair.kill_all_servers,
     )
 }

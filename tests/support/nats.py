@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import signal
 import socket
 import subprocess
@@ -88,6 +89,10 @@ class Cluster:
             process.kill()
         for process in killed:
             process.wait()
+
+    def wipe(self, index):
+        """Of a server that is down."""
+        shutil.rmtree(self._folder / f"n{index}")
 
     def freeze(self, *indexes):
         for index in indexes:

@@ -37,7 +37,8 @@ _MOVE_ON_S = 4
 _HEADER_BYTES = 512  # they count towards the largest message
 _LARGEST_BYTES = 2**20  # even where more is allowed, so that the lease never waits long behind one
 _PASSING_STATUSES = (408, 429, 503)
-_PASSING_ERRORS = (10005, 10009, 10059, 10118, 10164)  # no peers, no leader, no stream yet, offline, a write in flight
+_PASSING_ERRORS = (10005, 10009, 10059, 10118)  # no peers, no leader, no stream yet, offline
+_IN_FLIGHT = 10164
 
 
 @dataclass(frozen=True)
@@ -126,6 +127,8 @@ class Connection:
             return answer
         if error.get("err_code") in allowed:
             return None
+        if error.get("err_code") == _IN_FLIGHT:  # the server's own words would suggest a conflict
+            raise UnavailableError("an earlier write is not stored yet: JetStream may have no quorum")
         if error.get("code") in _PASSING_STATUSES or error.get("err_code") in _PASSING_ERRORS:
             raise UnavailableError(error.get("description"))
         raise JournalError(f"JetStream refuses {subject}: {error.get('description')}")

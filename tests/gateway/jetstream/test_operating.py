@@ -2,8 +2,10 @@
 
 import asyncio
 import json
+import select
 import shutil
 import socket
+import time
 from contextlib import closing
 from itertools import islice
 
@@ -127,7 +129,7 @@ def test_a_running_venue_is_not_moved(server, stream, venue, tmp_path):
     assert "another venue is running" in moved
 
 
-def test_a_clean_stop_hands_over_and_a_stop_without_jetstream_ends(config, spawn, tmp_path):
+def test_a_clean_stop_hands_over_and_without_jetstream_a_primary_is_silent_but_stops(config, spawn, tmp_path):
     with closing(Cluster(tmp_path / "nats", 1)) as own:
         variables = own.variables() | {"PARKETT_AFTER_CRASH": "halt"}
         first, second = (spawn("--config", config, **variables) for _ in range(2))
@@ -139,6 +141,12 @@ def test_a_clean_stop_hands_over_and_a_stop_without_jetstream_ends(config, spawn
         assert first.process.wait(60) == 0
         assert "it has given up its lease" in second.log_path.read_text()
         assert second.instrument()["phase"] == "continuous"
+        own.freeze(0)
+        time.sleep(0.5)  # for the last renewal to grow old
+        stranger = second.connect("BLUE1")
+        stranger.send_logon({554: "wrong"})  # its refusal needs no commit
+        assert second.http("GET", "/api/instruments/TISZA")[1]["code"] == "journal_unavailable"
+        assert select.select([stranger.socket], [], [], 0)[0] == []
         own.kill(0)
         second.process.terminate()
         assert second.process.wait(60) == 1
