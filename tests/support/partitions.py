@@ -19,7 +19,7 @@ class Partitions:
     def __init__(self, folder, *changes, shares=SHARES, as_processes=False, real_time=NOON):
         self.folder = folder
         self.running = {}
-        self._as_processes = as_processes
+        self._processes = set(shares if as_processes is True else as_processes or ())  # all, or those named
         self._reserved = {number: (_reserve_port(), _reserve_port()) for number in shares}
         self._real_time_us = to_us(real_time)  # of threads, for which it stands still
         self.configure(*changes, shares=shares)
@@ -56,7 +56,7 @@ class Partitions:
     def start(self, number):
         """Or restart, on the same journal."""
         self.stop(number)
-        if self._as_processes:
+        if number in self._processes:
             self.running[number] = ProcessVenue(self.folder, "--config", self.config, "--partition", number)
         else:
             own = self.folder / f"partition-{number}.toml"

@@ -91,7 +91,7 @@ def test_a_partition_that_missed_a_kill_and_its_release_cancels_before_its_aucti
 
 
 def test_a_kill_outlives_a_crash_of_its_origin_and_is_then_completed(tmp_path):
-    with Partitions(tmp_path, *CHANGES, as_processes=True) as venue:
+    with Partitions(tmp_path, *CHANGES, as_processes=[1]) as venue:
         assert [enter(venue[each].logon("RED1"), each) for each in (1, 2)] == ["ok"] * 2
         venue.stop(2)
         bank = venue[1].logon("BANK44")
@@ -101,7 +101,7 @@ def test_a_kill_outlives_a_crash_of_its_origin_and_is_then_completed(tmp_path):
         venue.stop(1)
 
         assert venue.start(2).instrument("RABA")["bids"] == [["1000", 10]]  # alone, it cannot know
-        assert '"partition_unreachable"' in venue[2].log_path.read_text()
+        assert venue[2].get("partitions")[0]["reachable"] is False
         bank = venue.start(1).logon("BANK44", fields=AFRESH)
         assert pick(next_of(bank, "DI"), 2328, 2332, 58) == ("k1", "1", "killed: 2 orders cancelled")
         assert venue[2].instrument("RABA")["bids"] == []
