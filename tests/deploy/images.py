@@ -4,7 +4,6 @@ import json
 import os
 import subprocess
 from contextlib import suppress
-from pathlib import Path
 
 from tests.deploy.files import Image
 from tests.deploy.stack import Stack
@@ -51,7 +50,7 @@ class ImageStack(Stack):
         """To the service, and not to the buildah processes above it."""
         pid = process.pid
         with suppress(FileNotFoundError, ProcessLookupError):
-            while Path(f"/proc/{pid}/exe").resolve().name == "buildah" and (children := _children(pid)):
+            while "buildah" in os.readlink(f"/proc/{pid}/exe") and (children := _children(pid)):
                 pid = children[0]
             os.kill(pid, number)
 

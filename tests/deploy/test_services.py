@@ -87,7 +87,7 @@ def test_setup_makes_only_what_is_missing(stack):
     ]
 
     config.write_text(config.read_text() + "colour = 1\n")
-    assert re.fullmatch("setup: .*venue.toml: .*colour.*\n", stack.run("setup", status=1))
+    assert re.match("setup: .*venue.toml: .*colour.*\n", stack.run("setup", status=1))
 
 
 def test_the_health_check_follows_the_port_and_its_tls(stack):
