@@ -151,7 +151,7 @@ def _check_refusals(totals: player.Totals, recording: Recording) -> None:
         line, text = totals.first_refusals[code]
         hint = _HINTS.get(code, "the totals are not those of the recording")
         raise ParkettError(
-            f"the venue refused {totals.refusals[code]:,} requests as {code}: {hint}. "
+            f"the venue refused {totals.refusals[code]:,} of the requests as {code}: {hint}. "
             f"The first is {recording.place(line)}: {text}"
         )
 

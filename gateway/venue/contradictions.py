@@ -1,6 +1,9 @@
 """Holds the open orders that the journal has against the configuration."""
 
+from collections.abc import Callable
+
 from engine.prices import format_price
+from engine.rulebook import Listing
 from gateway.errors import ParkettError
 from gateway.orders.ticket import Ticket
 from gateway.orders.tickets import Tickets
@@ -9,28 +12,33 @@ from gateway.venue.trading_session import TradingSession
 
 
 def check_open_orders(
-    tickets: Tickets, markets: Markets, sessions: dict[str, TradingSession], redefined: dict[str, str]
-) -> None:
-    """`redefined` says, by symbol, how an instrument has become something else."""
+    tickets: Tickets, markets: Markets, sessions: dict[str, TradingSession], redefined: dict[str, str],
+    absence: Callable[[str], str],
+) -> None:  # fmt: skip
+    """By symbol, `redefined` says how an instrument has become something else, and `absence` why it is not here."""
     for ticket in tickets.by_id.values():
-        if ticket.is_live and (problem := _contradiction(ticket, markets, sessions.get(ticket.session), redefined)):
+        if not ticket.is_live:
+            continue
+        task = markets.tasks.get(ticket.symbol)
+        if task is None:
+            problem = f"its instrument {absence(ticket.symbol)}"
+        else:
+            problem = _contradiction(ticket, task.instrument.listing, sessions.get(ticket.session), redefined)
+        if problem:
             raise ParkettError(
                 f"the configuration contradicts the journal: order {ticket.order_id} is open, but {problem}; "
                 "restore the earlier setting until the order has ended"
             )
 
 
-def _contradiction(ticket: Ticket, markets: Markets, session: TradingSession | None, redefined: dict[str, str]) -> str:
-    task, terms = markets.tasks.get(ticket.symbol), ticket.terms
-    if task is None:
-        return f"its instrument {ticket.symbol} is not listed"
+def _contradiction(ticket: Ticket, listing: Listing, session: TradingSession | None, redefined: dict[str, str]) -> str:
+    terms = ticket.terms
     if session is None or session.member != ticket.member:
         return f"{ticket.session} is not a trading session of {ticket.member}"
     if not terms.persistent:  # the restart deletes it
         return ""
     if ticket.symbol in redefined:
         return redefined[ticket.symbol]
-    listing = task.instrument.listing
     for price in (terms.price, terms.stop_price):
         if price and price % listing.ticks.tick_at(price):
             return f"its price {format_price(price)} is not on a tick of {ticket.symbol}"

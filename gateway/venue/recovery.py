@@ -70,7 +70,7 @@ class Recovery:
 
     def check(self) -> None:
         venue = self._venue
-        check_open_orders(venue.tickets, venue.markets, venue.roster.trading, _redefined(venue))
+        check_open_orders(venue.tickets, venue.markets, venue.roster.trading, _redefined(venue), venue.listings.absence)
 
     def finish(self, real_time: Callable[[], Now]) -> None:
         """After the journal's last commit."""

@@ -82,7 +82,9 @@ def test_an_instrument_moves_only_without_orders_and_is_never_on_two(venue):
     venue.configure(shares=MOVED)
     with pytest.raises(ParkettError, match="RABA is still listed on partition 2; first restart that one"):
         venue.start(1)
-    with pytest.raises(ParkettError, match="order 2000000000001 is open, but its instrument RABA"):
+    with pytest.raises(
+        ParkettError, match="order 2000000000001 is open, but its instrument RABA trades on partition 1"
+    ):
         venue.start(2)
 
     venue.configure()
