@@ -22,10 +22,11 @@ _CLOCK = '\n[clock]\nmode = "manual"\nstart = 2026-03-04T08:00:00+01:00\nseed = 
 
 
 class Market:
-    def __init__(self, folder, is_day=False, seed=1, version="FIX.4.4"):
+    def __init__(self, folder, is_day=False, seed=1, version="FIX.4.4", password="demo-alpha"):
         text = resources.DEMO_VENUES["market-demo"].read_text().replace("faults =", 'durability = "os"\nfaults =')
         text = text.replace("[http]", "[fix]\nport = 0\n[http]\nport = 0") + _CLOCK
         text = text.replace('"demo-simulated"', f'"demo-simulated"\nbegin_string = "{version}"')
+        text = text.replace('"demo-alpha"', f'"{password}"')
         folder.mkdir(exist_ok=True)
         self.config = folder / "venue.toml"
         self.config.write_text(text.replace('schedule = "always-open"', "") if is_day else text)
@@ -213,11 +214,11 @@ def test_a_logon_goes_to_the_standby_if_the_primary_is_down_and_a_failure_names_
 
 
 def test_once_the_standby_takes_a_logon_the_old_connections_end(open_market):
-    old, new = open_market(), open_market()
-    settings = load_settings(old.config)
+    old, new = open_market(password="other"), open_market()
+    settings = load_settings(new.config)
     route = VenueAddress(port=old.venue.fix_port, standby_port=new.venue.fix_port).route(settings)
     alpha, _, beta, *_ = settings.sessions
-    with old.user(), route.connect(beta) as stranded, route.connect(alpha):  # ALPHA1 is in use at the old address
+    with route.connect(beta) as stranded, route.connect(alpha):  # which only the new address accepts
         with pytest.raises(ClientError, match="closed the connection"):
             stranded.arrived()
         with route.connect(beta) as moved:
