@@ -11,8 +11,8 @@ from setuptools import Extension, find_packages, setup
 # mypyc cannot compile a module that defines msgspec structs or async generators.
 HOT_MODULES = {
     "engine": (
-        "activation after_auction amendments auction book cancels checks continuous corridors day desk expiry "
-        "instrument limits orders phases prices registry restoring rulebook state stops valuation"
+        "activation adjustments after_auction amendments auction book cancels checks continuous corridors day desk "
+        "expiry instrument limits orders phases prices registry restoring rulebook state stops valuation"
     ),
     "gateway/fix": "codec session shape timestamps validation",
     "gateway/data": "statistics view",

@@ -38,8 +38,9 @@ def adjust(state: State, parameters: Parameters) -> None:
 
 def delete_withdrawn_types(state: State) -> None:
     """TR 12g."""
-    for order in list(state.orders.by_id.values()):
-        if state.rulebook.order_types.isdisjoint((order.terms.type, (order.untriggered or order.terms).type)):
+    taken = state.rulebook.order_types
+    for order in [each for each in state.orders.by_id.values() if each.terms.type not in taken]:
+        if order.untriggered is None or order.untriggered.type not in taken:
             state.cancel(order, CancelReason.ORDER_TYPE)
 
 

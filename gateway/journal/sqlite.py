@@ -27,8 +27,10 @@ from gateway.journal.writer import Values, Writer
 T = TypeVar("T")
 
 _CHECKPOINT_BYTES = 1_000_000
+_SYNCED_CHECKPOINT_BYTES = 250_000  # a commit's sync waits for a checkpoint's, so these are shorter
 # Under steady load only the writer can finish a checkpoint and rewind the WAL. By then little is left to copy.
-_WRITER_CHECKPOINT_PAGES = 16_000
+# A short WAL is soon written in place, which syncs faster than a file that grows.
+_WRITER_CHECKPOINT_PAGES = 4000
 _DELETED_AT_ONCE = 32  # commits, where it is not known how large they are
 _PAGE_BYTES = 4096
 _QUICK_BYTES = 8192
@@ -176,7 +178,8 @@ class SqliteJournal:
         if self._checkpoint is not None and self._checkpoint.done():
             self._checkpoint.result()
             self._checkpoint = None
-        if self._checkpoint is None and self._unchecked_bytes >= _CHECKPOINT_BYTES:
+        due_bytes = _SYNCED_CHECKPOINT_BYTES if self._syncs else _CHECKPOINT_BYTES
+        if self._checkpoint is None and self._unchecked_bytes >= due_bytes:
             self._unchecked_bytes = 0
             self._checkpoint = self._checkpoint_thread.submit(self._run_checkpoint)
 

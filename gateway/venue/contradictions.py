@@ -5,6 +5,7 @@ from collections.abc import Callable
 from engine.prices import format_price
 from engine.rulebook import Listing
 from gateway.errors import ParkettError
+from gateway.orders.details import Wording
 from gateway.orders.ticket import Ticket
 from gateway.orders.tickets import Tickets
 from gateway.venue.markets import Markets
@@ -16,8 +17,9 @@ def check_open_orders(
     absence: Callable[[str], str],
 ) -> None:  # fmt: skip
     """By symbol, `redefined` says how an instrument has become something else, and `absence` why it is not here."""
+    sound: dict[Wording, Ticket] = {}  # the last to pass, of those that share their terms
     for ticket in tickets.by_id.values():
-        if not ticket.is_live:
+        if not ticket.is_live or _is_like(ticket, sound.get(ticket.wording)):
             continue
         task = markets.tasks.get(ticket.symbol)
         if task is None:
@@ -29,6 +31,13 @@ def check_open_orders(
                 f"the configuration contradicts the journal: order {ticket.order_id} is open, but {problem}; "
                 "restore the earlier setting until the order has ended"
             )
+        sound[ticket.wording] = ticket
+
+
+def _is_like(ticket: Ticket, other: Ticket | None) -> bool:
+    if other is None or other.filled != ticket.filled:
+        return False
+    return other.symbol == ticket.symbol and other.session == ticket.session and other.member == ticket.member
 
 
 def _contradiction(ticket: Ticket, listing: Listing, session: TradingSession | None, redefined: dict[str, str]) -> str:

@@ -24,6 +24,7 @@ from gateway.venue.housekeeping import EndedDay
 from gateway.venue.venue import Venue
 
 T = TypeVar("T")
+_MANY_OBJECTS = 100_000
 _DEFINING = ("currency", "nominal", "delivery_start", "delivery_end", "hours")
 
 
@@ -53,6 +54,9 @@ class Recovery:
             async for record in journal.scan(self.number):
                 self.apply(record)
         finally:
+            if gc.get_count()[0] > _MANY_OBJECTS:
+                gc.freeze()  # with the next, this makes them old without the walk that a collection would take
+                gc.unfreeze()
             if collects:
                 gc.enable()
 
