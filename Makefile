@@ -7,8 +7,8 @@ PIP := $(BIN)/pip --quiet --disable-pip-version-check
 run: .venv/installed  ## Start the demo venue; ARGS passes flags to `parkett serve`
 	@$(BIN)/parkett serve $(ARGS)
 
-test: .venv/dev-installed
-	$(BIN)/pytest -n 4 --dist worksteal $(ARGS)
+test: .venv/dev-installed  ## ARGS='-m long' runs the few that this leaves out
+	$(BIN)/pytest -n 4 --dist worksteal -m 'not long' $(ARGS)
 
 lint: .venv/dev-installed
 	$(BIN)/ruff check .
@@ -24,7 +24,7 @@ wheel: .venv/installed  ## The mypyc-compiled wheel, in dist/
 	rm -rf build dist
 	$(PIP) wheel --no-deps --wheel-dir dist .
 
-test-wheel: wheel  ## The tests again, on the wheel installed outside the checkout
+test-wheel: wheel  ## Every test, on the wheel installed outside the checkout
 	PYTHON=$(PYTHON) bash .ci/test-wheel dist/*.whl
 
 test-install:  ## Wheel, sdist and git URL, with a compiler and without; ARGS takes --python, --way and --compiler

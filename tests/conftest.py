@@ -14,6 +14,20 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 
 
+HOT = tuple(
+    f"tests/{name}"
+    for name in (
+        "engine", "scenarios", "simulation", "gateway/fix", "gateway/venue", "gateway/reports", "gateway/partitions",
+        "end_to_end/test_serve", "quickfix/test_acceptance_scripts",
+    )
+)  # fmt: skip
+
+
+def pytest_itemcollected(item):
+    if item.nodeid.startswith(HOT):
+        item.add_marker(pytest.mark.hot)
+
+
 def pytest_collection_finish():
     gc.freeze()  # or each full collection walks every module and test
 

@@ -10,6 +10,7 @@ from tests.support.outside import need_quickfix
 
 
 @pytest.mark.timeout(400)
+@pytest.mark.long
 def test_no_loss_of_a_primary_or_of_servers_loses_or_repeats_anything(tmp_path):
     need_quickfix()
     pytest.importorskip("nats")

@@ -203,6 +203,7 @@ def test_logs_and_tables_replay_with_no_format_given(run, tmp_path):
     assert json.loads("".join(run("admin instrument TISZA")))["bids"] == []
 
 
+@pytest.mark.long
 def test_half_an_hour_of_nasdaq_flow(spawn, tmp_path):
     """Liquibook and an independent naive book give these totals."""
     flow = outside("PARKETT_EXTERNAL", "lobster", "AAPL_2012-06-21_0930-1000_message.csv")

@@ -59,6 +59,7 @@ def test_the_demo_refuses_to_leave_loopback(tmp_path):
 
 
 @pytest.mark.parametrize("durability", ["fsync", "os"])
+@pytest.mark.long
 def test_kill_9_under_load_loses_and_repeats_nothing(spawn, tmp_path, durability):
     config = write_config(
         tmp_path,

@@ -3,6 +3,8 @@
 import itertools
 from datetime import UTC, datetime
 
+import pytest
+
 from tests.gateway.venue.trades import LARGE_IN_SCALE, code, trade_id, verdict
 from tests.quickfix.shape import book_trade
 from tests.support.wire import BUY, SELL, table
@@ -42,6 +44,7 @@ def seen(initiator, msg_type, *tags):
     return table([each for each in initiator.received if each[35] == msg_type], *tags)
 
 
+@pytest.mark.long
 def test_stock_clients_negotiate_amend_and_bust(quickfix_venue):
     """On one venue, since an initiator takes seconds to log on and off."""
     venue, (red, blue, old, *copies) = quickfix_venue("RED1", "BLUE50", "BLUE42", *COPIES, changes=LARGE_IN_SCALE)

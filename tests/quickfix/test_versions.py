@@ -109,6 +109,7 @@ def test_every_extension_on_the_venues_own_dictionary(quickfix_venue, trader, co
         assert table([fill], 1138, 527, *later) == [("2000", book_trade("DUNA", 1), "6", "X", "3", "Y")]
 
 
+@pytest.mark.long
 def test_quickfix_recovers_by_next_expected_msg_seq_num(quickfix_venue):
     venue, (red, blue) = quickfix_venue("RED1", "BLUE50", more="SendNextExpectedMsgSeqNum=Y")
     blue.order("a", BUY, 5, 100, {55: "TISZA"}), blue.replies(), blue.disconnect()

@@ -67,7 +67,7 @@ def test_only_a_strict_session_minds_tags_that_the_venue_has_no_use_for(extra, w
 
 
 def test_our_dictionary_is_a_subset_of_the_stock_one_but_for_the_later_tags(stock):
-    later = {1138, 1815, 2362, 2964, 30625, 2328, 2329, 2331, 2332, 2333, 2376, 2593, 2594, 2595}
+    later = {1138, 1815, 2362, 2964, 30625, 2328, 2329, 2331, 2332, 2333, 2376, 2593, 2594, 2595, 5948}
     assert OURS.fields.keys() - stock.fields.keys() == later
     for tag in OURS.fields.keys() - later:
         field, theirs = OURS.fields[tag], stock.fields[tag]

@@ -52,6 +52,7 @@ def test_a_drop_copy_cannot_trade(venue):
     assert table(copy.replies(), 35, 379, 380) == [("j", "a", "6"), ("j", "m", "6")]
 
 
+@pytest.mark.long
 def test_a_drop_copy_that_is_dropped_for_not_reading_loses_nothing_to_a_reset(start):
     def ids_until(wire, marker):
         received = bytearray()

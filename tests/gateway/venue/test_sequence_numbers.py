@@ -160,6 +160,7 @@ def read_until(wire, marker, on_the_way=lambda count: None):
     return count
 
 
+@pytest.mark.long
 def test_a_resend_of_100_000_messages_streams_in_bounded_memory_while_others_trade(start):
     venue = start(("[fix]", 'durability = "os"\n[fix]'))
     red, blue = venue.logon("RED1"), venue.logon("BLUE1")

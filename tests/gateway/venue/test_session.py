@@ -179,6 +179,7 @@ def test_a_client_that_stops_reading_is_dropped_and_can_resend_later(start):
     assert table([back.read() for _ in range(3)], 35, 11) == [("2", None), ("8", "o0"), ("8", "o1")]
 
 
+@pytest.mark.long
 def test_one_large_burst_does_not_drop_a_client(start):
     venue = start(("[fix]", "[fix]\nmax_unsent_bytes = 65536"))
     red = venue.logon("RED1")
