@@ -101,6 +101,23 @@ def test_a_configuration_that_would_lose_an_open_order_is_refused(start, change,
     assert start(change).get("members/RED")["killed"]
 
 
+@pytest.mark.parametrize(
+    ("session", "symbol", "change", "problem"),
+    [
+        ("RED1", "DUNA", ('symbol = "DUNA"', 'symbol = "OTHER"'), "its instrument DUNA is not listed"),
+        ("BLUE1", "RABA", ('comp_id = "BLUE1"', 'comp_id = "OTHER"'), "BLUE1 is not a trading session of BLUE"),
+    ],
+)
+def test_an_order_is_checked_although_a_sound_one_has_its_terms(start, session, symbol, change, problem):
+    venue = start()
+    sessions = {name: venue.logon(name) for name in ("RED1", "BLUE1")}
+    for number, (name, instrument) in enumerate([("RED1", "RABA")] * 2 + [(session, symbol)]):
+        sessions[name].order(number, BUY, 10, 1000, instrument)
+        assert table(sessions[name].replies(), 150) == [("0",)]
+    with pytest.raises(ParkettError, match=problem):
+        start(change)
+
+
 def test_a_timezone_cannot_take_the_venue_back_a_day(start):
     red = start().logon("RED1")
     red.order("a", BUY, 1, 99), red.replies()
