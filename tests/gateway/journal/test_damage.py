@@ -5,6 +5,7 @@ import shutil
 import sqlite3
 from contextlib import closing
 from datetime import date
+from unittest.mock import patch
 
 import pytest
 from structlog.testing import capture_logs
@@ -13,7 +14,7 @@ from gateway.journal.interface import JournalError
 from gateway.journal.sqlite import SqliteJournal
 from tests.gateway.journal.test_sqlite import scan
 
-RECORDS = [bytes([number]) * 99_000 for number in range(1, 11)]  # too few for a checkpoint
+RECORDS = [bytes([number]) * 99_000 for number in range(1, 11)]
 
 
 def contents(folder):
@@ -23,8 +24,8 @@ def contents(folder):
 
 
 def crashed(tmp_path, sync=True):
-    """A copy taken while the journal is open, so the commits are only in the log."""
-    with closing(SqliteJournal(tmp_path / "live", sync)) as journal:
+    """A copy taken while the journal is open, and before any checkpoint, so the commits are only in the log."""
+    with closing(SqliteJournal(tmp_path / "live", sync)) as journal, patch.object(journal, "_run_checkpoint"):
         for number, record in enumerate(RECORDS, 1):
             asyncio.run(journal.append(number, [record]))
         return shutil.copytree(tmp_path / "live", tmp_path / "crashed")
