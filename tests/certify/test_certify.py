@@ -72,6 +72,7 @@ def await_line(process, start):
     return next(line for line in process.stderr if line.startswith(start))
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("begin_string", ["FIX.4.2", "FIX.4.4", "FIXT.1.1"])
 def test_a_sound_quickfix_client_passes(tmp_path, begin_string):
     need_quickfix()

@@ -3,10 +3,13 @@
 from contextlib import closing
 from copy import deepcopy
 
+import pytest
+
 from tests.crashes.checker import check, fields
 from tests.support.outside import need_quickfix
 
 
+@pytest.mark.long
 def test_kill_9_loses_and_repeats_nothing_and_the_checker_would_notice(tmp_path):
     need_quickfix()
     from tests.crashes.rounds import Rounds

@@ -6,6 +6,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 from tests.support.venues import executable
 
 RUNBOOK = (Path(__file__).parents[2] / "docs" / "runbook.md").read_text()
@@ -15,6 +17,7 @@ def commands(heading):
     return re.search(rf"## {heading}\n.*?```sh\n(.*?)```", RUNBOOK, re.DOTALL)[1]
 
 
+@pytest.mark.long
 def test_a_backup_of_a_running_venue_is_restored(spawn, tmp_path):
     def run(script):
         path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"

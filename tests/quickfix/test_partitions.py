@@ -1,5 +1,7 @@
 """QuickFIX initiators find their way about two partitions, trade on both, and are killed on both."""
 
+import pytest
+
 from tests.support.partitions import Partitions
 from tests.support.wire import BUY, SELL, table
 
@@ -15,6 +17,7 @@ def listed(initiator, tag):
     return [each.partition("=")[2] for each in fields if each.startswith(f"{tag}=")]
 
 
+@pytest.mark.long
 def test_two_partitions_with_a_kill_across_both(venues, initiators, tmp_path):
     venue = venues.enter_context(Partitions(tmp_path, initiators.daily_reset, *CHANGES, as_processes=True))
     red1, red2 = (initiators.log_on("RED1", venue[each].fix_port, qualifier=f"P{each}") for each in (1, 2))

@@ -17,6 +17,7 @@ def subscribe(initiator, types, symbol="DUNA"):
     initiator.send("e", {324: "status", 55: symbol, 263: 1}), initiator.send("g", {335: "market", 263: 1})
 
 
+@pytest.mark.long
 def test_stock_clients_trade_with_one_another_and_take_copies_and_market_data(quickfix_venue):
     venue, everyone = quickfix_venue(*TRADERS, *COPIES)
     old, usual, new = traders = everyone[:3]

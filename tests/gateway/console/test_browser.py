@@ -54,6 +54,7 @@ class Operator:
         self.expect(self.page.locator(selector).first).to_contain_text(text, use_inner_text=True)
 
 
+@pytest.mark.long
 def test_an_operators_day(page, venue, red, blue, tmp_path):
     operator = Operator(page, venue)
     for scene in (logs_in, trades, watches_an_auction, reads_markup, busts, kills, ends_an_interruption, looks_on):

@@ -75,6 +75,7 @@ def test_a_standby_refuses_everything_and_then_goes_on_with_the_sessions(server,
     assert second.http("GET", "/readyz")[0] == 200
 
 
+@pytest.mark.long
 def test_move_report_back_up_and_restore(server, stream, config, traded, spawn, tmp_path):
     on_stream, options = server.variables(stream), ("--config", config)
     shown, trades = run("journal", "show", *options), run("report", "trades", "--day", "2026-03-04", *options)
@@ -129,6 +130,7 @@ def test_a_running_venue_is_not_moved(server, stream, venue, tmp_path):
     assert "another venue is running" in moved
 
 
+@pytest.mark.long
 def test_a_clean_stop_hands_over_and_without_jetstream_a_primary_is_silent_but_stops(config, spawn, tmp_path):
     with closing(Cluster(tmp_path / "nats", 1)) as own:
         variables = own.variables() | {"PARKETT_AFTER_CRASH": "halt"}

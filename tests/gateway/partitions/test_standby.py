@@ -4,12 +4,15 @@ import json
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 
+import pytest
+
 from tests.gateway.partitions.helpers import AFRESH, enter
 from tests.support.nats import Cluster, hold_port
 from tests.support.partitions import SHARES, Partitions
 from tests.support.venues import parkett
 
 
+@pytest.mark.long
 def test_a_kill_reaches_whichever_process_is_the_primary(spawn, tmp_path):
     (fix_holder, fix_port), (http_holder, http_port) = hold_port(), hold_port()
     shares = SHARES | {2: f"{SHARES[2]}\nstandby = {{ fix_port = {fix_port}, http_port = {http_port} }}"}

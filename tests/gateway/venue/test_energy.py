@@ -28,6 +28,7 @@ def answer(wire, *terms, **more):
     return pick(wire.replies()[0], 150, 58)
 
 
+@pytest.mark.long
 def test_contracts_roll_at_midnight_and_have_the_hours_of_a_clock_change(start, venue, red):
     def size(symbol):
         return venue.instrument(symbol)["parameters"]["contract_size"]

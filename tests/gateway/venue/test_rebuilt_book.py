@@ -102,7 +102,8 @@ def play(venue, seed):
     return seen
 
 
-@pytest.mark.parametrize("first_seed", [0, pytest.param(4, marks=pytest.mark.long)])
+@pytest.mark.long
+@pytest.mark.parametrize("first_seed", [0, 4])
 def test_a_book_rebuilt_from_updates_equals_the_venues(start, tmp_path, first_seed):
     seen = Counter()
     for seed in range(first_seed, first_seed + 4):

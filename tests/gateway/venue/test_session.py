@@ -200,7 +200,7 @@ def test_one_large_burst_does_not_drop_a_client(start):
     assert skip_replies().count(b"\x01150=C\x01") == 8000
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", [0, *(pytest.param(seed, marks=pytest.mark.long) for seed in (1, 2, 3))])
 def test_no_mangled_message_harms_the_venue_or_another_session(venue, blue, seed):
     random = Random(seed)
     values = [
