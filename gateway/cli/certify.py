@@ -78,7 +78,7 @@ def certify(
 
 
 def _introduce(settings: Mapping[str, object]) -> None:
-    print(json.dumps({"event": "ready", **settings}), flush=True)
+    print(json.dumps({"event": "ready", **settings}) + "\n", end="", flush=True)  # one write, as for `serve`
     _say(
         "\nThe venue is at {host} port {fix_port}, and speaks {begin_string}.\n"
         "SenderCompID is {session}, and TargetCompID {target}. {symbol} trades near 100, with a tick of 0.01.\n"

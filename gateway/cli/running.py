@@ -37,7 +37,7 @@ def run_venue(
         tune_for_trading()
         line = {"event": event, "fix_port": running.fix_port, "http_port": running.http_port, "compiled": compiled}
         try:
-            print(json.dumps(line), flush=True)
+            print(json.dumps(line) + "\n", end="", flush=True)  # one write, or a line of the log can land in it
         except BrokenPipeError:  # whoever read the standby's line has gone since
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 

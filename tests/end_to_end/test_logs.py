@@ -4,13 +4,16 @@ import logging
 import os
 import queue
 import re
+import socket
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
 import structlog
 
 from gateway.cli.logs import logging_to_stderr
-from tests.support.venues import parkett, write_config
+from tests.support.venues import PARKETT, environment, parkett, write_config
 
 ROOT = Path(__file__).parents[2]
 
@@ -106,3 +109,16 @@ def test_every_event_is_documented():
     pages = "".join((ROOT / "docs" / f"{name}.md").read_text() for name in ("monitoring", "failover", "partitions"))
     rows = re.findall(r"^\| (`.*?) \|", pages, re.MULTILINE)
     assert events - set(re.findall(r"\w+", " ".join(rows))) == set()
+
+
+@pytest.mark.parametrize("command", [["serve", "--fix-port", "0", "--http-port", "0"], ["certify", "--fix-port", "0"]])
+def test_the_ready_line_is_one_write_so_that_no_other_can_land_in_it(tmp_path, command):
+    ours, theirs = socket.socketpair(type=socket.SOCK_DGRAM)  # which keeps each write apart
+    unbuffered = [sys.executable, "-u", PARKETT, *command]
+    with ours, theirs, subprocess.Popen(unbuffered, cwd=tmp_path, stdout=theirs, env=environment()) as process:
+        try:
+            ours.settimeout(60)
+            written = ours.recv(65_536)
+        finally:
+            process.terminate()
+    assert written.endswith(b"}\n") and json.loads(written)["event"] == "ready"
