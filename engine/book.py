@@ -4,19 +4,22 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from datetime import date
+from typing import Final
 
 from sortedcontainers import SortedList
 
 from engine.orders import Side
 from engine.terms import Terms
 
+_FEW_LEVELS: Final = 32  # to look through so many takes less time than to keep them sorted
+
 
 class Order:
     """An open order. In the book it is a link in its level's queue, so a cancel costs the same wherever it stands."""
 
     __slots__ = (
-        "ahead", "behind", "buys", "entered_on", "hidden", "id", "in_book", "is_quote", "member", "open", "price",
-        "sequence", "terms", "untriggered",
+        "ahead", "behind", "buys", "entered_on", "hidden", "id", "in_book", "is_quote", "level", "member", "open",
+        "price", "sequence", "terms", "untriggered",
     )  # fmt: skip
 
     def __init__(self, order_id: int, member: str, terms: Terms, entered_on: date, sequence: int) -> None:
@@ -32,6 +35,7 @@ class Order:
         self.in_book = False
         self.is_quote = False
         self.untriggered: Terms | None = None  # what a triggered stop was
+        self.level: Level | None = None
         self.ahead: Order | None = None
         self.behind: Order | None = None
 
@@ -61,7 +65,7 @@ class Level:
         if ahead is not None and ahead.sequence > order.sequence:
             ahead = self._place_of(order)
         behind = self.first if ahead is None else ahead.behind
-        order.ahead, order.behind = ahead, behind
+        order.level, order.ahead, order.behind = self, ahead, behind
         if ahead is None:
             self.first = order
         else:
@@ -81,6 +85,7 @@ class Level:
         else:
             order.behind.ahead = order.ahead
         order.ahead = order.behind = self._inserted = None
+        order.level = None
 
     def orders(self) -> Iterator[Order]:
         order = self.first
@@ -107,10 +112,7 @@ class BookSide:
         self.buys = buys
         self.market = Level(0)
         self.best: Level | None = None  # among the limits
-        self._prices: SortedList[int] = SortedList()
-        # A marketable order opens a best level that goes again at once, so the newest best is sorted in only later.
-        self._unsorted = 0
-        self._former_best: Level | None = None
+        self._prices: SortedList[int] | None = None
         self.by_price: dict[int, Level] = {}
         self.mark = 0
         self.marked = 0
@@ -118,7 +120,8 @@ class BookSide:
 
     @property
     def prices(self) -> SortedList[int]:
-        self._sort_in()
+        if self._prices is None:
+            self._prices = SortedList(self.by_price)
         return self._prices
 
     def add(self, order: Order) -> None:
@@ -126,17 +129,17 @@ class BookSide:
         level = self.by_price.get(price) if price else self.market
         if level is None:
             level = self.by_price[price] = Level(price)
-            self._sort_in()
-            if self.best is None or (price > self.best.price) == self.buys:
-                self._unsorted, self._former_best, self.best = price, self.best, level
-            else:
+            if self._prices is not None:
                 self._prices.add(price)
+            if self.best is None or (price > self.best.price) == self.buys:
+                self.best = level
         level.link(order)
         order.in_book = True
         self._count(level, order.open, order.hidden)
 
     def remove(self, order: Order) -> None:
-        level = self._level_of(order)
+        level = order.level
+        assert level is not None, "only an order in the book can leave it"
         level.unlink(order)
         order.in_book = False
         self._count(level, -order.open, -order.hidden)
@@ -145,8 +148,8 @@ class BookSide:
 
     def resize(self, order: Order, open_quantity: int, hidden: int) -> None:
         """The order keeps its place."""
-        if order.in_book:
-            self._count(self._level_of(order), open_quantity - order.open, hidden - order.hidden)
+        if order.level is not None:
+            self._count(order.level, open_quantity - order.open, hidden - order.hidden)
         order.open, order.hidden = open_quantity, hidden
 
     def first(self) -> Order | None:
@@ -163,32 +166,30 @@ class BookSide:
         """Every occupied level, in order of priority."""
         if self.market.quantity:
             yield self.market
-        for price in reversed(self.prices) if self.buys else iter(self.prices):
+        prices = sorted(self.by_price) if self._has_few_levels() else self.prices
+        for price in reversed(prices) if self.buys else iter(prices):
             yield self.by_price[price]
 
     def orders(self) -> Iterator[Order]:
         for level in self.levels():
             yield from level.orders()
 
-    def _sort_in(self) -> None:
-        if self._unsorted:
-            self._prices.add(self._unsorted)
-            self._unsorted, self._former_best = 0, None
+    def _has_few_levels(self) -> bool:
+        return self._prices is None and len(self.by_price) <= _FEW_LEVELS
 
     def _close(self, level: Level) -> None:
         del self.by_price[level.price]
-        former = None
-        if level.price == self._unsorted:
-            former, self._unsorted, self._former_best = self._former_best, 0, None
-        else:
+        if len(self.by_price) <= _FEW_LEVELS // 2:
+            self._prices = None
+        elif self._prices is not None:
             self._prices.remove(level.price)
-        if former is not None and former.first is not None:
-            self.best = former
-        elif level is self.best:
-            self.best = self.by_price[self._prices[-1 if self.buys else 0]] if self.by_price else None
+        if level is self.best:
+            self.best = self.by_price[self._best_price()] if self.by_price else None
 
-    def _level_of(self, order: Order) -> Level:
-        return self.by_price[order.price] if order.price else self.market
+    def _best_price(self) -> int:
+        if self._has_few_levels():
+            return max(self.by_price) if self.buys else min(self.by_price)
+        return self.prices[-1 if self.buys else 0]
 
     def _count(self, level: Level, quantity: int, hidden: int) -> None:
         level.quantity += quantity
