@@ -1,6 +1,7 @@
 """The order throttle: at most so many requests in any sliding second."""
 
-from collections import deque
+from array import array
+from bisect import bisect_right
 from typing import Final
 
 from gateway.journal.records import ThrottleSet
@@ -24,42 +25,42 @@ class Throttle:
     def __init__(self, per_second: int, whose: str = "") -> None:
         self.per_second = per_second
         self.whose = whose
-        # Requests come a turn at a time, so they are counted by their time: the latest, and those before it.
-        self._latest_us = 0
-        self._latest = 0
-        self._earlier: deque[tuple[int, int]] = deque()
-        self._oldest_us = 0  # of the earlier ones
-        self._admitted = 0
+        # Requests come a turn at a time, so they are counted by their time. Old ones are dropped only when it matters.
+        self._times_us = array("q")
+        self._counts_before = array("q")  # for each time, of all the requests that were ever admitted
+        self._latest_us = self._oldest_us = 0
+        self._admitted = self._dropped = 0
 
     def is_full(self, steady_us: int) -> bool:
-        if self.per_second and steady_us != self._latest_us:
-            self._move_to(steady_us)
-        return 0 < self.per_second <= self._admitted
+        return 0 < self.per_second <= self._admitted - self._dropped and self.per_second <= self.used(steady_us)
 
     def count(self, steady_us: int) -> None:
         """Only a request that is admitted counts, so a client that keeps trying is not locked out."""
-        if self.per_second:
-            if steady_us != self._latest_us:
-                self._move_to(steady_us)
-            self._latest += 1
-            self._admitted += 1
+        if not self.per_second:
+            return
+        if steady_us != self._latest_us or self._admitted == self._dropped:
+            if steady_us - self._oldest_us >= 2 * WINDOW_US:
+                self._drop_old(steady_us)
+            if self._admitted == self._dropped:
+                self._oldest_us = steady_us
+            self._latest_us = steady_us
+            self._times_us.append(steady_us)
+            self._counts_before.append(self._admitted)
+        self._admitted += 1
 
     def used(self, steady_us: int) -> int:
         """The requests admitted in the last second. None is counted at a rate of 0."""
-        self._move_to(steady_us)
-        return self._admitted
+        if steady_us - self._oldest_us >= WINDOW_US:
+            self._drop_old(steady_us)
+        return self._admitted - self._dropped
 
-    def _move_to(self, steady_us: int) -> None:
-        earlier = self._earlier
-        if self._latest:
-            if self._latest == self._admitted:
-                self._oldest_us = self._latest_us
-            earlier.append((self._latest_us, self._latest))
-        self._latest_us, self._latest = steady_us, 0
-        while self._admitted and steady_us - self._oldest_us >= WINDOW_US:
-            self._admitted -= earlier.popleft()[1]
-            if self._admitted:
-                self._oldest_us = earlier[0][0]
+    def _drop_old(self, steady_us: int) -> None:
+        old = bisect_right(self._times_us, steady_us - WINDOW_US)
+        del self._times_us[:old], self._counts_before[:old]
+        if self._times_us:
+            self._oldest_us, self._dropped = self._times_us[0], self._counts_before[0]
+        else:
+            self._dropped = self._admitted
 
 
 class MarketThrottles:

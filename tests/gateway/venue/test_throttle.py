@@ -1,5 +1,10 @@
 """The throttle. RED2 may send 5 requests a second, and the other sessions any number."""
 
+from random import Random
+
+import pytest
+
+from gateway.controls.throttle import Throttle
 from tests.gateway.venue.controls import RESET, burst, error, order, outcomes, quote, session
 from tests.support.wire import BUY, SELL, pick, table
 
@@ -189,3 +194,17 @@ def test_a_restart_refuses_what_was_queued_once(start):
     assert outcomes(red) == [("c", "restarted"), ("d", "restarted")]
     order(red, "c")
     assert (outcomes(red), venue.instrument()["bids"]) == ([("c", "0")], [["99", 3]])
+
+
+@pytest.mark.parametrize("per_second", [1, 5, 40, 1000])
+def test_the_window_agrees_with_a_list_of_every_admission(per_second):
+    random, throttle, admitted, now_us = Random(per_second), Throttle(per_second), [], 0
+    for _ in range(3000):
+        now_us += random.choices([0, 1, 50_000, 999_999, 1_000_000, 2_500_000], [60, 10, 40, 1, 1, 1])[0]
+        recent = sum(now_us - each < 1_000_000 for each in admitted[-per_second:])
+        assert throttle.is_full(now_us) == (recent == per_second)
+        if random.random() < 0.01:
+            assert throttle.used(now_us) == recent
+        if recent < per_second:
+            throttle.count(now_us)
+            admitted.append(now_us)
