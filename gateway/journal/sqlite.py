@@ -27,7 +27,7 @@ from gateway.journal.writer import Values, Writer
 T = TypeVar("T")
 
 _CHECKPOINT_BYTES = 1_000_000
-_SYNCED_CHECKPOINT_BYTES = 250_000  # a commit's sync waits for a checkpoint's, so these are shorter
+_SYNCED_CHECKPOINT_BYTES = 100_000  # a commit's sync waits for a checkpoint's, so these are shorter
 # Under steady load only the writer can finish a checkpoint and rewind the WAL. By then little is left to copy.
 # A short WAL is soon written in place, which syncs faster than a file that grows.
 _WRITER_CHECKPOINT_PAGES = 4000
@@ -100,10 +100,11 @@ class SqliteJournal:
 
     def append_at_once(self, first_number: int, records: list[bytes]) -> bool:
         record = records[0]
-        if self._syncs or len(records) > 1 or len(record) > _QUICK_BYTES or not self._writes.is_idle():
+        if self._syncs or len(records) > 1 or len(record) > _QUICK_BYTES:
             return False
         try:
-            self._writes.write_here(INSERT, [first_number, FORMAT_VERSION, zlib.crc32(record), record])
+            if not self._writes.insert_here(first_number, record):
+                return False
             if first_number % _QUICK_WRITES_FOR_UPKEEP == 0:
                 self._presence.check()
                 self._watermark.set(first_number - 1)

@@ -4,25 +4,32 @@ import asyncio
 import contextlib
 import sqlite3
 import threading
+import zlib
 from queue import SimpleQueue
+from typing import Final
+
+from gateway.journal.records import FORMAT_VERSION
 
 Values = list[int | bytes]
+
+_INSERT_ONE: Final = f"INSERT INTO commits VALUES (?, {FORMAT_VERSION}, ?, ?)"
+_CRC32: Final = zlib.crc32
 
 
 class Writer:
     def __init__(self, connection: sqlite3.Connection) -> None:
-        self._cursor = connection.cursor()
+        self._execute = connection.cursor().execute
         self._waiting = 0
         self._jobs: SimpleQueue[tuple[str, Values, asyncio.Future[None]] | None] = SimpleQueue()
         self._thread = threading.Thread(target=self._run, name="journal", daemon=True)
         self._thread.start()
 
-    def is_idle(self) -> bool:
-        return not self._waiting
-
-    def write_here(self, statement: str, values: Values) -> None:
-        """On the caller's thread, and only while it is idle."""
-        self._cursor.execute(statement, values)
+    def insert_here(self, number: int, record: bytes) -> bool:
+        """On the caller's thread. False if this one is not idle."""
+        if self._waiting:
+            return False
+        self._execute(_INSERT_ONE, (number, _CRC32(record), bytearray(record)))  # for bytes, sqlite3 seeks an adapter
+        return True
 
     async def write(self, statement: str, values: Values) -> None:
         written: asyncio.Future[None] = asyncio.get_running_loop().create_future()
@@ -39,7 +46,7 @@ class Writer:
             statement, values, written = job
             failure = None
             try:
-                self._cursor.execute(statement, values)
+                self._execute(statement, values)
             except Exception as error:
                 failure = error
             with contextlib.suppress(RuntimeError):  # the loop has closed

@@ -2,20 +2,23 @@
 
 import time
 from fractions import Fraction
+from typing import Final
 
 from gateway.errors import ParkettError
 from gateway.fix.session import Now
 from gateway.fix.timestamps import format_timestamp
 
-_WALL_TOLERANCE_US = 300_000_000
+_WALL_TOLERANCE_US: Final = 300_000_000
+_STEADY_NS: Final = time.monotonic_ns
+_UTC_NS: Final = time.time_ns
 
 
 def steady_us() -> int:
-    return time.monotonic_ns() // 1000
+    return _STEADY_NS() // 1000
 
 
 def real_time() -> Now:
-    return Now(time.time_ns() // 1000, steady_us())
+    return Now(_UTC_NS() // 1000, steady_us())
 
 
 class Clock:

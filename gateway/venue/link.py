@@ -26,6 +26,7 @@ class Link(asyncio.Protocol):
         self.address = ""
         self.certificate_names: list[str] = []
         self.is_noticed = False  # it waits to be read
+        self.is_receiving = False  # the event loop is calling, so no other work is half done
         self.ended = False  # the client will send no more
         self.undelivered_from = 0  # if it was dropped for not reading, the first number that may be unwritten
         self.gone = asyncio.Event()
@@ -42,6 +43,8 @@ class Link(asyncio.Protocol):
         self._closing = False
         self._outbox: deque[bytes | AsyncIterator[bytes]] = deque()  # a stream, and what waits behind it
         self._outbox_bytes = 0
+        self._gathered: list[bytes] = []
+        self._gathered_seq = 0
         self._burst_bytes = 0
         self._backlog_from = 0
         self._writable = asyncio.Event()
@@ -69,7 +72,9 @@ class Link(asyncio.Protocol):
         if self.unread_bytes() >= _PAUSE_READING_BYTES:
             self._reading = False
             self._transport.pause_reading()
+        self.is_receiving = True
         self._notify(self)
+        self.is_receiving = False
 
     def eof_received(self) -> bool:
         self.ended = True
@@ -119,6 +124,18 @@ class Link(asyncio.Protocol):
         if not self._reading and not self._received:
             self._resume_reading()
         return data
+
+    def gather(self, output: bytes, seq: int) -> None:
+        """Until `flush`, which makes one write of it all, and so one burst against the allowance."""
+        if not self._gathered:
+            self._gathered_seq = seq
+        self._gathered.append(output)
+
+    def flush(self) -> None:
+        if self._gathered:
+            output = self._gathered.pop() if len(self._gathered) == 1 else b"".join(self._gathered)
+            self._gathered.clear()
+            self.write(output, self._gathered_seq)
 
     def write(self, output: bytes | AsyncIterator[bytes], seq: int) -> None:
         """`seq` is the first new sequence number in the output, or after it."""

@@ -20,6 +20,7 @@ from gateway.venue.batch import Batch, Step
 from gateway.venue.publisher import Publisher
 
 _NO_EVENTS: Final[list[Event]] = []
+_JOBS_FOR_A_WAKE: Final = 8  # waking a task costs as much as several orders, so the turn runs fewer itself
 
 
 @mypyc_attr(acyclic=True)
@@ -90,10 +91,10 @@ class InstrumentTask:
                 await self._asleep
             else:
                 self._round = None
-                self._handle_jobs()
+                self.handle_jobs()
                 current.finish_one()
 
-    def _handle_jobs(self) -> None:
+    def handle_jobs(self) -> None:
         for job in self.jobs:
             job.events = self.instrument.handle(job.command, job.time_us)
         self.jobs.clear()
@@ -166,11 +167,22 @@ class Markets:
                 task.wake(current)
             await finished
         for task in busy:
-            if task.instrument.wake_at_us != task.timer_us:
-                task.timer_us = task.instrument.wake_at_us
-                heapq.heappush(self._timers, (task.timer_us, task.instrument.listing.symbol))
-        batch.publish()
-        self._publisher.finish(batch)
+            self._set_timer(task)
+        self._publish(batch)
+
+    def settle_at_once(self, batch: Batch, must: bool) -> bool:
+        """Run the instruments that have little to do, or all if it must. False if others are left, for `settle`."""
+        busy, self._busy = self._busy, []
+        for task in busy:
+            if len(task.jobs) >= _JOBS_FOR_A_WAKE and not must:
+                self._busy.append(task)
+            else:
+                task.handle_jobs()
+                self._set_timer(task)
+        if self._busy:
+            return False
+        self._publish(batch)
+        return True
 
     def next_timer_us(self) -> int | None:
         return self._timers[0][0] if self._timers else None
@@ -194,3 +206,13 @@ class Markets:
             await self.settle(batch)
             after_each(batch)
         self.now_us = target_us
+
+    def _set_timer(self, task: InstrumentTask) -> None:
+        wake_at_us = task.instrument.wake_at_us
+        if wake_at_us != task.timer_us:
+            task.timer_us = wake_at_us
+            heapq.heappush(self._timers, (wake_at_us, task.instrument.listing.symbol))
+
+    def _publish(self, batch: Batch) -> None:
+        batch.publish()
+        self._publisher.finish(batch)

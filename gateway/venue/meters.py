@@ -1,6 +1,5 @@
 """The counts behind /metrics. A turn only notes what it did; the sums are made once its replies have left."""
 
-from bisect import bisect_left
 from typing import Final
 
 from gateway.venue.batch import Batch
@@ -36,7 +35,10 @@ class Durations:
         self.total_us = 0
 
     def add(self, duration_us: int, count: int) -> None:
-        self.counts[bisect_left(BOUNDS_US, duration_us)] += count
+        at = 0
+        while at < len(BOUNDS_US) and duration_us > BOUNDS_US[at]:  # compiled, this is quicker than bisect
+            at += 1
+        self.counts[at] += count
         self.total_us += duration_us * count
 
 
@@ -51,8 +53,9 @@ class Meters:
 
     def count(self, batch: Batch, released_us: int) -> None:
         """A turn that is journalled, and whose replies were written at that steady time."""
-        for kind in set(batch.requests):
-            self.requests[REQUEST_NAMES.get(kind, OTHER)] += batch.requests.count(kind)
+        kinds = batch.requests
+        for kind in kinds if len(kinds) <= 1 else list(set(kinds)):
+            self.requests[REQUEST_NAMES.get(kind, OTHER)] += 1 if len(kinds) == 1 else kinds.count(kind)
         for code in batch.refusals:
             self.refusals[code] = self.refusals.get(code, 0) + 1
         self.queued += batch.queued

@@ -19,6 +19,7 @@ from gateway.venue.clock import steady_us
 from gateway.venue.delays import Delays
 from gateway.venue.link import Link
 from gateway.venue.meters import Meters
+from gateway.venue.pace import CROWD, Pace
 from gateway.venue.resend import Stream
 from gateway.venue.switchboard import Switchboard
 
@@ -47,6 +48,9 @@ class Core(Protocol):
 
     async def begin_turn(self, batch: Batch) -> None: ...
 
+    def settle_at_once(self, batch: Batch, must: bool) -> bool:
+        """False if something is left for `settle`."""
+
     def settle(self, batch: Batch) -> Awaitable[None]: ...
 
     def commit_of(self, batch: Batch) -> Commit: ...
@@ -55,6 +59,15 @@ class Core(Protocol):
         """The state is now what the journal will give, once this turn is committed."""
 
     def seconds_to_timer(self, now: Now) -> float: ...
+
+
+class _Lone:
+    """A link that had the last turn to itself, and its replies at once. Its next turn need not wait for others."""
+
+    def __init__(self, link: Link, core: Core, switchboard: Switchboard) -> None:
+        self.link = link
+        self.core = core
+        self.switchboard = switchboard
 
 
 class Pipeline:
@@ -76,6 +89,8 @@ class Pipeline:
         self._has_room = Bell()
         self._committing: list[Batch] = []
         self._has_trickle = False
+        self._pace = Pace()
+        self._lone: _Lone | None = None
         self._is_over = False
         self._failure: Exception | None = None
         self._stopping = False
@@ -131,6 +146,13 @@ class Pipeline:
         if not link.is_noticed:
             link.is_noticed = True
             self._noticed.append(link)
+        lone, self._lone = self._lone, None
+        if lone is not None and lone.link is link and link.is_receiving and self._wake.is_awaited():
+            try:
+                self._take_turn_at_once(lone)
+            except Exception as error:
+                self._fail(error)
+            return
         # While a commit syncs no reply can leave, so a trickle waits for it, and shares one turn.
         if not self._committing or len(self._noticed) >= _TRICKLE_LINKS or link.unread_bytes() >= _TRICKLE_BYTES:
             self._wake.ring()
@@ -158,16 +180,29 @@ class Pipeline:
                 await core.begin_turn(batch)
             # Taken before the reading, so that an action follows whatever arrived before it.
             actions, self._actions = self._actions, []
+            links = self._noticed
             self._read(batch, switchboard, is_last or bool(actions))
-            await core.settle(batch)
+            if not core.settle_at_once(batch, False):
+                await core.settle(batch)
             if actions or is_last or batch.now.steady_us - self._last_tick_us >= _SESSION_TIMERS_US:
                 await self._attend(batch, core, switchboard, actions, is_last)
-            self._end_turn(batch, core, is_first, is_last)
+            is_stored = self._end_turn(batch, core, is_first, is_last)
+            self._lone = _Lone(links[0], core, switchboard) if is_stored and len(links) == 1 else None
             is_first = False
             while len(self._sealed) >= _MAX_WAITING_BATCHES:
                 await self._has_room.wait()
             if self._noticed:
                 self._wake.ring()
+
+    def _take_turn_at_once(self, lone: _Lone) -> None:
+        """This saves waking the task, which is a tenth of a round trip."""
+        batch = Batch(self.next_commit, self._real_time())
+        if lone.core.begin_quietly(batch):
+            self._read(batch, lone.switchboard, False)
+            lone.core.settle_at_once(batch, True)
+            self._lone = lone if self._end_turn(batch, lone.core, False, False) else None
+        if self._noticed:
+            self._wake.ring()
 
     def _read(self, batch: Batch, switchboard: Switchboard, reads_all: bool) -> None:
         if self.delays.is_busy:
@@ -178,8 +213,9 @@ class Pipeline:
                 note(batch)
         links, self._noticed = self._noticed, []
         unfinished: list[Link] = []
-        for link in links:
-            if batch.work >= WORK_PER_TURN and not reads_all:
+        count = len(links) - CROWD if len(links) > CROWD and not self._committing else len(links)
+        for at, link in enumerate(links):
+            if (batch.work >= WORK_PER_TURN or at >= count) and not reads_all:
                 self._noticed.append(link)  # ahead of those that have had their share
             else:
                 link.is_noticed = False
@@ -204,7 +240,8 @@ class Pipeline:
             switchboard.tick(batch)
         await core.settle(batch)
 
-    def _end_turn(self, batch: Batch, core: Core, is_first: bool, is_last: bool) -> None:
+    def _end_turn(self, batch: Batch, core: Core, is_first: bool, is_last: bool) -> bool:
+        """True if the turn is already committed."""
         batch.seal()
         if self.delays.is_busy:
             self.delays.hold(batch)
@@ -217,14 +254,20 @@ class Pipeline:
             is_stored = not self._sealed and not self._committing and self._commit_at_once(batch)
             batch.entries.clear()  # now, while they are still in the processor's cache
             self.next_commit += len(records)
-        core.end_turn(batch, sum([len(record) for record in batch.records]))
+        stored_bytes = 0
+        for record in batch.records:
+            stored_bytes += len(record)
+        core.end_turn(batch, stored_bytes)
         if is_stored:
             batch.committed()
         elif batch.records or batch.writes or batch.after_commit:
             self._sealed.append(batch)
+        if self._sealed:
+            self._pace.note_turn(batch.work)
         if self._sealed or self._has_trickle:
             self._has_trickle = self._has_trickle and bool(self._committing and self._noticed)
             self._has_sealed.ring()
+        return is_stored
 
     def _commit_at_once(self, batch: Batch) -> bool:
         began_us = steady_us()
@@ -238,11 +281,12 @@ class Pipeline:
 
     async def _commit(self) -> None:
         while self._sealed or not self._is_over:
-            if not self._sealed or self._awaits_trickle():
+            if not self._sealed or self._awaits_more():
                 await self._has_sealed.wait()
                 continue
             batches, self._sealed = self._sealed, []
             self._has_room.ring()
+            self._pace.note_commit()
             records = [record for batch in batches for record in batch.records]
             self._committing = batches
             if records:
@@ -251,24 +295,36 @@ class Pipeline:
                 self.meters.commits.add(steady_us() - began_us, 1)
             if self.confirm is not None:
                 await self.confirm()
-            self._write([write for batch in batches for write in batch.writes])
+            writes = [write for batch in batches for write in batch.writes]
+            self._write(writes)
             released_us = self._real_time().steady_us
             for batch in batches:
                 self.meters.count(batch, released_us)
                 batch.committed()
             self._committing = []
-            if self._noticed or self._has_trickle:
+            if self._pace.is_a_stream(self._has_trickle) and not self._sealed:
+                self._pace.rest()
+                asyncio.get_running_loop().call_soon(self._wake.ring)  # once the sockets have been read
+            elif self._noticed or self._has_trickle:
                 self._wake.ring()
+            if len(writes) > 2 * CROWD:  # twice, so that the loop has read what these bring back
+                await asyncio.sleep(0)
+                await asyncio.sleep(0)
 
-    def _awaits_trickle(self) -> bool:
+    def _awaits_more(self) -> bool:
         """One small turn waits for what came during the last sync, which would otherwise wait through two more."""
-        return (
-            self._has_trickle and len(self._sealed) == 1 and self._sealed[0].work < _TRICKLE_WORK and not self._is_over
-        )
+        awaits_trickle = self._has_trickle and len(self._sealed) == 1 and self._sealed[0].work < _TRICKLE_WORK
+        return (awaits_trickle or self._pace.awaits_crowd(len(self._noticed))) and not self._is_over
 
     def _write(self, writes: list[Write]) -> None:
-        for link, output, seq in writes if len(writes) == 1 else _joined(writes):
-            self._deliver(link, output, seq)
+        for link, output, seq in writes:
+            if isinstance(output, bytes) and len(writes) > 1:
+                link.gather(output, seq)
+            else:
+                link.flush()
+                self._deliver(link, output, seq)
+        for write in writes:
+            write[0].flush()
 
     def _deliver(self, link: Link, output: bytes | Stream | None, seq: int) -> None:
         if isinstance(output, bytes):
@@ -283,21 +339,6 @@ def _encode(batch: Batch, commit: Commit) -> list[bytes]:
     if not batch.full_records:
         return [_ENCODE(commit)]
     return [*[_ENCODE(replace(commit, entries=entries)) for entries in batch.full_records], _ENCODE(commit)]
-
-
-def _joined(writes: list[Write]) -> list[Write]:
-    """With each link's consecutive messages as one write, which is then one burst against its allowance."""
-    runs: list[tuple[Link, list[bytes] | Stream | None, int]] = []
-    open_runs: dict[Link, list[bytes]] = {}
-    for link, output, seq in writes:
-        if not isinstance(output, bytes):
-            open_runs.pop(link, None)
-            runs.append((link, output, seq))
-        elif link in open_runs:
-            open_runs[link].append(output)
-        else:
-            runs.append((link, open_runs.setdefault(link, [output]), seq))
-    return [(link, b"".join(output) if isinstance(output, list) else output, seq) for link, output, seq in runs]
 
 
 def _resolve(future: asyncio.Future[T], result: T, error: Exception | None) -> None:

@@ -175,6 +175,9 @@ class Venue:
         self.negotiations.start_day()
         self.busts.start_day()
 
+    def settle_at_once(self, batch: Batch, must: bool) -> bool:
+        return self.markets.settle_at_once(batch, must)
+
     def settle(self, batch: Batch) -> Awaitable[None]:
         return self.markets.settle(batch)
 

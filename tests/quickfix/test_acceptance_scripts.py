@@ -63,6 +63,10 @@ class Echo:
     async def begin_turn(self, batch):
         pass
 
+    def settle_at_once(self, batch, must):
+        batch.publish()
+        return True
+
     async def settle(self, batch):
         batch.publish()
 

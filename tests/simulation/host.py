@@ -24,6 +24,8 @@ class _WatchedVenue(Venue):
         self._host = host
 
     def commit_of(self, batch):
+        if asyncio.current_task() is None:
+            self._host.world.reach("host", "turns of a lone client")
         self._host.before_commit(self, batch)
         return super().commit_of(batch)
 

@@ -19,6 +19,7 @@ MUST_REACH = [
     *["trades", "trades in auctions", "negotiated trades", "amendments", "quotes", "stops triggered"],
     *["reports resent", "requests resent", "gap fills", "reports carried over a reset", "requests queued"],
     *["clients: drop", "slow readers dropped", "real time stepped back", "real time stepped forwards"],
+    "turns of a lone client",
     *[f"operator: {action}" for action in ("halt", "resume", "kill", "bust")],
     *[f"orders: {kind}" for kind in OrderType],
     "open orders compared",
