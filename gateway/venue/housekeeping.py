@@ -9,6 +9,7 @@ from functools import partial
 import structlog
 
 from gateway.journal.interface import Journal, JournalError, SnapshotNotStoredError
+from gateway.orders.tickets import Tickets
 from gateway.settings.venue import Settings
 from gateway.venue.batch import Batch
 from gateway.venue.forking import Child, ChildFailedError
@@ -16,19 +17,19 @@ from gateway.venue.forking import Child, ChildFailedError
 log = structlog.get_logger()
 
 _TAKEN_IN_TURN = 2000  # up to so many orders and ClOrdIDs, encoding them takes no longer than a fork
+# After a fork, trading pays a page fault for nearly every page of the book. So a deep one has fewer snapshots.
+_BYTES_FOR_AN_OPEN_ORDER = 200
 
 EndedDay = tuple[date, int]  # with its last commit
 
 
 class Housekeeper:
-    def __init__(
-        self, journal: Journal, settings: Settings, encode: Callable[[], bytes], state_size: Callable[[], int]
-    ) -> None:
+    def __init__(self, journal: Journal, settings: Settings, encode: Callable[[], bytes], tickets: Tickets) -> None:
         self._journal = journal
         self._snapshot_bytes = settings.journal.snapshot_bytes
         self._archives = settings.journal.kind == "sqlite"
         self._folder = settings.journal_dir
-        self._state_size = state_size
+        self._tickets = tickets
         self._encode = encode
         self._number = 0  # of the last commit that a snapshot covers, or that one was tried at
         self._size = 0  # that snapshot's
@@ -45,14 +46,13 @@ class Housekeeper:
         self._archive_soon(ended_day)
 
     def after_turn(self, batch: Batch, stored_bytes: int, ended_day: EndedDay | None) -> None:
-        """A snapshot waits for as much journal as the last one was large, so snapshots at most double the writing."""
         self._bytes_since += stored_bytes
         is_new_day = ended_day is not None and self._number <= ended_day[1]
-        if self._is_busy or not (is_new_day or self._bytes_since >= max(self._snapshot_bytes, self._size)):
+        if self._is_busy or not (is_new_day or self._is_due()):
             return
         self._number, self._bytes_since = batch.number, 0
         taken: bytes | Child
-        if self._state_size() <= _TAKEN_IN_TURN:
+        if self._tickets.size() <= _TAKEN_IN_TURN:
             taken = self._encode()
         else:
             try:
@@ -79,6 +79,11 @@ class Housekeeper:
 
     def stop(self) -> None:
         self._taken.put_nowait(None)
+
+    def _is_due(self) -> bool:
+        """A snapshot waits for as much journal as the last one was large, so snapshots at most double the writing."""
+        least = max(self._snapshot_bytes, self._size)
+        return self._bytes_since >= least and self._bytes_since >= _BYTES_FOR_AN_OPEN_ORDER * len(self._tickets.by_id)
 
     async def _store(self, number: int, taken: bytes | Child, ended_day: EndedDay | None) -> None:
         try:

@@ -72,7 +72,7 @@ class Venue:
         self.market_rates: dict[tuple[str, str], ThrottleSet] = {}  # as the operator has set them
         self.has_crashed = False
         self.allows_faults = settings.faults
-        self.housekeeper = Housekeeper(journal, settings, self._snapshot, tickets.size)
+        self.housekeeper = Housekeeper(journal, settings, self._snapshot, tickets)
         self._halts_after_crash = settings.after_crash == "halt"
         self.zone = zone = settings.timezone
         self._calendar = Timetable(zone)

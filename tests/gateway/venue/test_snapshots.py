@@ -12,15 +12,21 @@ import pytest
 from structlog.testing import capture_logs
 from typer.testing import CliRunner
 
+from engine import Side, Terms
 from gateway.cli import journal as journal_commands
 from gateway.errors import ParkettError
+from gateway.fix.session import Now
 from gateway.journal.records import FORMAT_VERSION
+from gateway.orders.details import Wording
+from gateway.orders.ticket import Ticket
+from gateway.orders.tickets import Tickets
 from gateway.settings.loader import load_settings
 from gateway.venue.batch import Batch
 from gateway.venue.forking import Child, ChildFailedError
+from gateway.venue.housekeeping import Housekeeper
 from tests.support.busy_days import CHANGES, MIDDAY_US, check_remembered, first_day, second_day, until
 from tests.support.recovered import check_recoverable
-from tests.support.venues import ThreadVenue
+from tests.support.venues import ThreadVenue, write_config
 from tests.support.wire import BUY, SELL, table
 
 FIXTURES = Path(__file__).parents[2] / "fixtures"
@@ -121,6 +127,19 @@ def test_a_large_snapshot_is_taken_by_a_child_and_a_restart_reads_only_what_foll
     (day,) = tmp_path.glob("data/archive/*")
     day.write_bytes(b"")
     assert start().instrument()["bids"] == [["99", 1099]]
+
+
+@pytest.mark.parametrize(("open_orders", "due_bytes"), [(0, 50_000), (250, 50_000), (1000, 200_000)])
+def test_a_deep_book_waits_longer_for_its_snapshot(tmp_path, open_orders, due_bytes):
+    settings = load_settings(write_config(tmp_path, ("[fix]", "[journal]\nsnapshot_bytes = 50_000\n[fix]")))
+    tickets, batch = Tickets(), Batch(1, Now(0, 0))
+    for number in range(open_orders):
+        tickets.open(Ticket(number, "RED1", str(number), "RED", "TISZA", Wording(Terms(Side.BUY, 1, 1), ())))
+    housekeeper = Housekeeper(None, settings, bytes, tickets)
+    housekeeper.after_turn(batch, due_bytes - 1, None)
+    assert not batch.after_commit
+    housekeeper.after_turn(batch, 1, None)
+    assert batch.after_commit
 
 
 def test_the_turn_that_takes_a_snapshot_is_freed_without_the_collector(venue, red, tmp_path):
