@@ -133,7 +133,7 @@ class Link(asyncio.Protocol):
 
     def flush(self) -> None:
         if self._gathered:
-            output = self._gathered.pop() if len(self._gathered) == 1 else b"".join(self._gathered)
+            output = b"".join(self._gathered)
             self._gathered.clear()
             self.write(output, self._gathered_seq)
 

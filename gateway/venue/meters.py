@@ -55,7 +55,7 @@ class Meters:
         """A turn that is journalled, and whose replies were written at that steady time."""
         kinds = batch.requests
         for kind in kinds if len(kinds) <= 1 else list(set(kinds)):
-            self.requests[REQUEST_NAMES.get(kind, OTHER)] += 1 if len(kinds) == 1 else kinds.count(kind)
+            self.requests[REQUEST_NAMES.get(kind, OTHER)] += kinds.count(kind)
         for code in batch.refusals:
             self.refusals[code] = self.refusals.get(code, 0) + 1
         self.queued += batch.queued

@@ -195,7 +195,7 @@ class Pipeline:
                 self._wake.ring()
 
     def _take_turn_at_once(self, lone: _Lone) -> None:
-        """This saves waking the task, which is a tenth of a round trip."""
+        """This saves waking the task, which is about 7% of a round trip."""
         batch = Batch(self.next_commit, self._real_time())
         if lone.core.begin_quietly(batch):
             self._read(batch, lone.switchboard, False)
