@@ -16,15 +16,15 @@ HOT_MODULES = {
     ),
     "gateway/fix": "codec session shape timestamps validation",
     "gateway/data": "statistics view",
-    "gateway/journal": "kinds writer",
+    "gateway/journal": "kinds table tail writer",
     "gateway/reports": "days otr ratios",
     "gateway/controls": "allowance kill limits throttle",
     "gateway/orders": (
         "audit codes details directory quotes reports requests ticket ticket_columns tickets values versions"
     ),
     "gateway/venue": (
-        "applying batch bell channel clock contradictions feeds gate history housekeeping link markets meters pace "
-        "pipeline publisher quoting router switchboard trading_session watch"
+        "applying batch bell channel clock commits contradictions feeds gate history housekeeping inbox link markets "
+        "meters pace pipeline publisher quoting router switchboard trading_session watch"
     ),
 }
 

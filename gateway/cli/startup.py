@@ -24,7 +24,7 @@ def loading() -> Iterator[None]:
 def tune_for_trading() -> None:
     # A turn's own objects are gone by its end, so they start no collection, and the resting book is seldom walked.
     gc.freeze()
-    gc.set_threshold(10_000, 10, 50)
+    gc.set_threshold(2500, 40, 50)  # so that a pass over the youngest takes about 2 ms
     sys.setswitchinterval(0.0002)  # or the journal's thread waits 5 ms to start a write, and again to report it
 
 

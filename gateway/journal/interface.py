@@ -23,8 +23,11 @@ class Journal(Protocol):
 
     async def read(self, number: int) -> bytes: ...
 
-    async def append(self, first_number: int, records: list[bytes]) -> None:
-        """Store all of the records or none. Returns once they are as durable as the journal promises."""
+    async def append(self, first_number: int, records: list[bytes], may_block: bool = False) -> None:
+        """Store all of the records or none. Returns once they are as durable as the journal promises.
+
+        With `may_block`, the loop has nothing else to do, and may be blocked for a moment.
+        """
 
     def append_at_once(self, first_number: int, records: list[bytes]) -> bool:
         """The same, but only where that takes less time than handing it over would. False if it has done nothing."""

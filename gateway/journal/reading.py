@@ -1,8 +1,9 @@
 """Reads a data directory's journal without its lock and without changing it, so the venue may be running."""
 
 import os
+import sqlite3
 from collections.abc import Collection, Iterator
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import Self, get_args
 
@@ -15,6 +16,8 @@ from gateway.journal.interface import JournalError
 from gateway.journal.records import Commit, Entry, Received, Sent, decoder_of
 from gateway.journal.shelf import FILE_NAME, Shelf
 from gateway.journal.snapshot_files import SnapshotFiles
+from gateway.journal.table import insertion
+from gateway.journal.tail import StoredTail
 from gateway.journal.watermark import Witnesses
 
 _ALL_BUT_MESSAGES = frozenset(get_args(Entry)) - {Received, Sent}
@@ -33,11 +36,14 @@ class JournalReader:
             if not path.is_file():
                 raise JournalError(f"{directory} has no journal: no venue has run on this data directory")
             witnesses = Witnesses(directory)
+            tail = StoredTail(directory)
             is_read_only = not os.access(directory, os.W_OK) and not path.with_name(f"{FILE_NAME}-wal").exists()
             self._connection = connect_read_only(path, is_read_only)
             resources.callback(self._connection.close)
             self._shelf = Shelf(directory, self._connection)
-            first, self.last_number = self._shelf.bounds()
+            first, self._shelved = self._shelf.bounds()
+            self._tail = tail.after(self._shelved)
+            self.last_number = self._shelved + len(self._tail)
             witnesses.check(path, first, self.last_number)
             resources.pop_all()
 
@@ -55,10 +61,11 @@ class JournalReader:
             yield commit
 
     def records(self, after: int = 0) -> Iterator[bytes]:
-        while after < self.last_number:
-            records = self._shelf.records(after + 1, self.last_number)
+        while after < self._shelved:
+            records = self._shelf.records(after + 1, self._shelved)
             after += len(records)
             yield from records
+        yield from self._tail[after - self._shelved :]
 
     def snapshots(self) -> list[int]:
         """Their commits' numbers, newest first."""
@@ -89,6 +96,10 @@ class JournalReader:
     def copy_file(self, path: Path) -> None:
         """The journal as it now stands, but for its archive, as an SQLite file."""
         self._connection.execute("VACUUM INTO ?", (str(path),))
+        with closing(sqlite3.connect(path, isolation_level=None)) as copy:
+            last = Shelf(path.parent, copy).bounds()[1]
+            if records := self._tail[last - self._shelved :]:
+                copy.execute(*insertion(last + 1, records))
 
     def close(self) -> None:
         self._connection.close()

@@ -57,7 +57,7 @@ class Replica:
         while cursor.reached < commits.reached:
             await self._advance(cursor)
         recovery.finish(self._real_time)
-        self._venue.pipeline.confirm = journal.lease.held
+        self._venue.pipeline.commits.confirm = journal.lease.held
         self.has_taken_over = True
         if self._has_waited or previous.holder:
             reason = "its lease has lapsed" if previous.holder else "it has given up its lease"

@@ -70,7 +70,7 @@ class MemoryJournal:
             await self._reach("in a read")
         return self.disk.records[number - 1]
 
-    async def append(self, first_number, records):
+    async def append(self, first_number, records, may_block=False):
         await self._reach("before a write")
         self._write(first_number, records)
         await self.sync()

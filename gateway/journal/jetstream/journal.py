@@ -108,7 +108,7 @@ class JetStreamJournal:
         self._read.add(number, records)
         return records[0]
 
-    async def append(self, first_number: int, records: list[bytes]) -> None:
+    async def append(self, first_number: int, records: list[bytes], may_block: bool = False) -> None:
         if not self._is_primary:
             raise JournalError(f"cannot write to the stream {self.commits.name}: this process has not taken over")
         await self.commits.append(first_number, records)

@@ -3,7 +3,6 @@
 import asyncio
 import sqlite3
 import threading
-import zlib
 from collections.abc import Coroutine, Iterator
 from contextlib import closing
 from pathlib import Path
@@ -16,8 +15,7 @@ from gateway.journal.jetstream.connection import Cluster, Connection
 from gateway.journal.jetstream.lease import Lease
 from gateway.journal.jetstream.snapshots import Snapshots
 from gateway.journal.reading import JournalReader
-from gateway.journal.records import FORMAT_VERSION
-from gateway.journal.sqlite import INSERT, SCHEMA
+from gateway.journal.table import INSERT, SCHEMA, row
 
 T = TypeVar("T")
 
@@ -74,7 +72,7 @@ class StreamReader(JournalReader):
         records = enumerate(self._between(0, self._commits.reached), 1)
         with closing(sqlite3.connect(path)) as copy, copy:
             copy.executescript(SCHEMA)
-            copy.executemany(INSERT, ((number, FORMAT_VERSION, zlib.crc32(each), each) for number, each in records))
+            copy.executemany(INSERT, (row(number, each) for number, each in records))
 
     def close(self) -> None:
         if not self._loop.is_closed():

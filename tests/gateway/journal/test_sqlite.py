@@ -29,14 +29,30 @@ def folder(tmp_path):
     return tmp_path
 
 
-def test_an_append_is_whole_or_nothing(folder):
+@pytest.mark.parametrize("may_block", [False, True])
+def test_an_append_is_whole_or_nothing(folder, may_block):
     tamper(folder, "DELETE FROM commits WHERE number = 2")
     with closing(SqliteJournal(folder, sync=False)) as journal:
         with pytest.raises(JournalError, match="cannot write"):
-            asyncio.run(journal.append(2, [b"new", b"collides"]))
+            asyncio.run(journal.append(2, [b"new", b"collides"], may_block))
         with pytest.raises(JournalError, match="commit 2 is missing"):
             asyncio.run(journal.read(2))
         assert asyncio.run(journal.read(3)) == b"three"
+
+
+def test_a_write_that_hangs_blocks_the_loop_only_for_a_moment(folder):
+    async def append_behind_a_lock(journal, other):
+        other.execute("BEGIN IMMEDIATE")
+        appending = asyncio.create_task(journal.append(4, [b"four"], may_block=True))
+        await asyncio.sleep(0)
+        assert not appending.done()
+        other.execute("COMMIT")
+        await appending
+
+    other = sqlite3.connect(folder / "journal.sqlite", isolation_level=None)
+    with closing(other), closing(SqliteJournal(folder, sync=True)) as journal:
+        asyncio.run(append_behind_a_lock(journal, other))
+    assert scan(folder)[3:] == [b"four"]
 
 
 def test_records_come_back_in_order(folder):

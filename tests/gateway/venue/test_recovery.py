@@ -150,14 +150,14 @@ class HeldJournal:
     def __getattr__(self, name):
         return getattr(self._journal, name)
 
-    async def append(self, number, records):
+    async def append(self, number, records, may_block):
         if not self.open.is_set():
             self.waiting.set()
             await asyncio.to_thread(self.open.wait, 20)
         if self.fails:
             raise JournalError("cannot write the journal: disk full")
         self.group_sizes.append(len(records))
-        await self._journal.append(number, records)
+        await self._journal.append(number, records, may_block)
 
 
 def has_input(wire):

@@ -24,6 +24,7 @@ from gateway.settings.loader import load_settings
 from gateway.venue.batch import Batch
 from gateway.venue.forking import Child, ChildFailedError
 from gateway.venue.housekeeping import Housekeeper
+from tests.gateway.journal.test_damage import flip
 from tests.support.busy_days import CHANGES, MIDDAY_US, check_remembered, first_day, second_day, until
 from tests.support.recovered import check_recoverable
 from tests.support.venues import ThreadVenue, write_config
@@ -84,9 +85,12 @@ def test_a_backup_overwrites_nothing_and_leaves_nothing_half_made(venue, tmp_pat
     assert "commits 1," in command(tmp_path / "data", "backup", tmp_path / "empty")
     with pytest.raises(ParkettError, match="already there"):
         command(tmp_path / "data", "backup", tmp_path / "empty")
-    next_day(venue, tmp_path), venue.stop()
+    with capture_logs() as logs:
+        next_day(venue, tmp_path)
+        until(venue, lambda: any(each["event"] == "archived" for each in logs))  # so it is nowhere else
+    venue.stop()
     (day,) = tmp_path.glob("data/archive/*")
-    day.write_bytes(day.read_bytes()[:-1] + b"?")
+    flip(day, -1)
     with pytest.raises(ParkettError, match="fails its checksum"):
         command(tmp_path / "data", "backup", tmp_path / "new")
     assert sorted(path.name for path in tmp_path.iterdir()) == ["data", "empty", "venue.toml"]
