@@ -31,8 +31,6 @@ class Commits:
         self._committing: list[Batch] = []
         self._has_sealed = Bell()
         self._has_room = Bell()
-        self._has_answered = Bell()
-        self._will_rest = False  # no turn comes until all are answered
         self._is_over = False
 
     def is_syncing(self) -> bool:
@@ -75,10 +73,7 @@ class Commits:
         while len(self._sealed) >= _MAX_WAITING_BATCHES:
             await self._has_room.wait()
         if self._rests_after(batch):
-            self._will_rest = True
-            while self._sealed or self._committing:
-                await self._has_answered.wait()
-            self._will_rest = False
+            await self._commit(is_alone=True)
             rest()
 
     def end(self) -> None:
@@ -90,24 +85,9 @@ class Commits:
         while self._sealed or not self._is_over:
             if not self._sealed or self._awaits_more():
                 await self._has_sealed.wait()
-                continue
-            batches, self._sealed = self._sealed, []
-            self._has_room.ring()
-            self.pace.note_commit()
-            records = [record for batch in batches for record in batch.records]
-            self._committing = batches
-            if records:
-                began_us = self._real_time().steady_us
-                await self._journal.append(batches[0].first_number, records, self._will_rest)
-                self.pace.sync_us = self._real_time().steady_us - began_us
-                self._meters.commits.add(self.pace.sync_us, 1)
-            if self._will_rest:
-                await asyncio.sleep(0)  # to learn whether more has come, before the replies can cause any
-            if self.confirm is not None:
-                await self.confirm()
-            if self._answer(batches) > 2 * CROWD:  # twice, so that the loop has read what these bring back
+            elif await self._commit(is_alone=False) > 2 * CROWD:
                 await asyncio.sleep(0)
-                await asyncio.sleep(0)
+                await asyncio.sleep(0)  # twice, so that the loop has read what the replies bring back
 
     def deliver(self, link: Link, output: bytes | Stream | None, seq: int) -> None:
         if isinstance(output, bytes):
@@ -118,16 +98,33 @@ class Commits:
             link.write(output.chunks(self._journal, self._real_time), seq)
 
     def _rests_after(self, batch: Batch) -> bool:
-        return bool(self._sealed) and self.pace.rests_after(batch.work, len(self._inbox.links))
+        return bool(self._sealed) and not self._committing and self.pace.rests_after(batch.work, len(self._inbox.links))
 
     def _awaits_more(self) -> bool:
         """One small turn waits for what came during the last sync, which would otherwise wait through two more."""
         inbox = self._inbox
         awaits_trickle = inbox.has_trickle and len(self._sealed) == 1 and self._sealed[0].work < _TRICKLE_WORK
-        return (awaits_trickle or self.pace.awaits_crowd(len(inbox.links))) and not (self._will_rest or self._is_over)
+        return (awaits_trickle or self.pace.awaits_crowd(len(inbox.links))) and not self._is_over
+
+    async def _commit(self, is_alone: bool) -> int:
+        """Returns the number of writes. `is_alone` if no turn is taken meanwhile."""
+        batches, self._sealed = self._sealed, []
+        self._has_room.ring()
+        self.pace.note_commit()
+        records = [record for batch in batches for record in batch.records]
+        self._committing = batches
+        if records:
+            began_us = self._real_time().steady_us
+            await self._journal.append(batches[0].first_number, records, is_alone)
+            self.pace.sync_us = self._real_time().steady_us - began_us
+            self._meters.commits.add(self.pace.sync_us, 1)
+        if is_alone:
+            await asyncio.sleep(0)  # to learn whether more has come, before the replies can cause any
+        if self.confirm is not None:
+            await self.confirm()
+        return self._answer(batches)
 
     def _answer(self, batches: list[Batch]) -> int:
-        """Returns the number of writes."""
         writes = [write for batch in batches for write in batch.writes]
         self._write(writes)
         released_us = self._real_time().steady_us
@@ -137,7 +134,6 @@ class Commits:
             batch.committed()
             work += batch.work
         self._committing = []
-        self._has_answered.ring()
         inbox = self._inbox
         self.pace.note_sync(work, bool(inbox.links or self._sealed))
         if inbox.links or inbox.has_trickle:

@@ -157,7 +157,7 @@ class Pipeline:
             actions, self._actions = self._actions, []
             links = self._inbox.links
             self._read(batch, switchboard, is_last or bool(actions))
-            if not core.settle_at_once(batch, False):
+            if not core.settle_at_once(batch, self.commits.pace.is_a_stream):
                 await core.settle(batch)
             if actions or is_last or batch.now.steady_us - self._last_tick_us >= _SESSION_TIMERS_US:
                 await self._attend(batch, core, switchboard, actions, is_last)
