@@ -3,6 +3,7 @@
 import contextlib
 import json
 import os
+import re
 import select
 import signal
 import subprocess
@@ -67,6 +68,13 @@ class Venue(Server):
             if response.status != 200:
                 raise BenchmarkError(f"{path}: {response.status} {response.read().decode()}")
             return json.load(response)
+
+    def syncs_over_5_ms(self):
+        with contextlib.closing(HTTPConnection("127.0.0.1", self.ready["http_port"], timeout=_PATIENCE_S)) as http:
+            http.request("GET", "/metrics")
+            text = http.getresponse().read().decode()
+        buckets = dict(re.findall(r'parkett_commit_duration_seconds_bucket\{.*le="([^"]+)".*\} (\S+)', text))
+        return float(buckets["+Inf"]) - float(buckets["0.005"])
 
     def resident_bytes(self):
         """Once no child is writing a snapshot, whose copied pages go again with it."""

@@ -81,13 +81,15 @@ def round_trip(bench):
 def fixed_rate(bench):
     """Round trip at 10,000 requests a second, synced, from when each was due"""
     flow = bench.flow(bench.scaled(10 * FIXED_RATE))
-    parkett = bench.once(bench.parkett(flow), flow, rate=FIXED_RATE)
+    with bench.parkett(flow) as venue:
+        parkett, slow_syncs = bench.load(venue, flow, rate=FIXED_RATE), venue.syncs_over_5_ms()
     files = bench.once(bench.baseline("file"), flow, rate=FIXED_RATE)
     bench.plot("Parkett, 10,000 requests/s, synced", parkett)
     bench.plot("QuickFIX with FileStore, 10,000 requests/s, not synced", files)
     return [
         Figure("Parkett, median", parkett.trips.ms(50), "ms"),
         Figure("  p99", parkett.trips.ms(99), "ms", at_most(5, 1)),
+        Figure("  syncs that took over 5 ms", slow_syncs, ""),
         Figure("QuickFIX with FileStore, median", files.trips.ms(50), "ms"),
         Figure("  p99", files.trips.ms(99), "ms"),
     ]
