@@ -12,6 +12,7 @@ from mypy_extensions import i64
 _TABLED_TAGS: Final = 1024
 _NOT_TABLED: Final = 255
 _KEPT_SHAPES: Final = 64  # for each connection
+_SHARED_SHAPES: Final = 256
 _KEPT_TAGS: Final = 250
 _BITS: Final = count()
 
@@ -32,7 +33,7 @@ class Shape:
         self.tags = tags
         self.places: dict[int, int] = {}
         self.is_kept = False
-        self.checks: object = None  # the validator's
+        self.checks: dict[object, object] = {}  # by validator
         self._has_high_tags = False
         self._asked: i64 = 0
         self._found: i64 = 0
@@ -62,9 +63,15 @@ class Shape:
     def has_any(self, wanted: TagSet) -> bool:
         bit = wanted.bit
         if not self._asked & bit:
+            if not wanted.tags.isdisjoint(self.tags):
+                self._found |= bit
             self._asked |= bit
-            self._found |= 0 if wanted.tags.isdisjoint(self.tags) else bit
         return self._found & bit != 0
+
+
+_SHARED: Final[
+    dict[object, Shape]
+] = {}  # the first that come; one that many sessions use stays in the processor's cache
 
 
 class Shapes:
@@ -81,6 +88,8 @@ class Shapes:
         if shape is None:
             if len(self._known) >= _KEPT_SHAPES:
                 self._known.clear()
-            shape = self._known[key] = Shape(msg_type, tags)
+            shape = self._known[key] = _SHARED.get(key) or Shape(msg_type, tags)
             shape.is_kept = True
+            if len(_SHARED) < _SHARED_SHAPES:
+                _SHARED[key] = shape
         return shape

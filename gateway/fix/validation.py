@@ -77,7 +77,7 @@ class _ValueCheck:
         self._is_decimal = field.type in _DECIMALS
 
     def passes(self, value: str) -> bool:
-        """A value that has not changed since the client's last such message is the same object."""
+        """A value that has not changed since the last such message is the same object."""
         if value is not self._passed and not self._is_sound(value):
             return False
         self._passed = value
@@ -96,8 +96,7 @@ class _ValueCheck:
 
 
 class _Checks:
-    def __init__(self, validator: Validator) -> None:
-        self.validator = validator
+    def __init__(self) -> None:
         self.of_values: list[_ValueCheck] = []
 
     def are_passed(self, message: Message) -> bool:
@@ -118,15 +117,15 @@ class Validator:
 
     def check(self, message: Message) -> Violation | None:
         shape = message.shape
-        known = shape.checks
-        if isinstance(known, _Checks) and known.validator is self and known.are_passed(message):
+        known = shape.checks.get(self)
+        if isinstance(known, _Checks) and known.are_passed(message):
             return None
-        self._noting = _Checks(self) if shape.is_kept else None
+        self._noting = _Checks() if shape.is_kept else None
         try:
             self._check(message)
         except _Invalid as error:
             return error.violation
-        shape.checks, self._noting = self._noting, None
+        shape.checks[self], self._noting = self._noting, None
         return None
 
     def _check(self, message: Message) -> None:

@@ -44,6 +44,7 @@ class Roster:
         self.absent: dict[str, Channel] = {}  # in the journal only: they keep their numbers, in case they return
         self.changes: list[Joined | Left | ThrottleSet] = []
         self._settings = settings
+        self._validators: dict[tuple[str, bool], Validator] = {}  # sessions share them, and their checks
         self._partitions = sorted(each.id for each in settings.partitions)
         self._tickets = tickets
         self._publisher = publisher
@@ -136,7 +137,7 @@ class Roster:
             session.comp_id,
             self._settings.comp_id,
             dialect(version, session.role == "drop_copy", session.extensions),
-            Validator(dictionary(version), session.strict),
+            self._validators.setdefault((version, session.strict), Validator(dictionary(version), session.strict)),
             Access(*credentials(session), session.allow, session.certificate_name),
             session.reset_sequence,
             self._defer,

@@ -104,3 +104,15 @@ def test_a_shape_seen_before_gets_the_verdict_of_a_new_one(strict):
                 assert len({each and each.text for each in verdicts}) == 1, (tag, value)
                 refused += verdicts[0] is not None
     assert refused > 100
+
+
+def test_what_one_connection_has_passed_with_does_not_pass_for_another():
+    def check(validator, text):
+        raw = encode([field.split("=", 1) for field in f"35=D|{HEADER}|{text}|9999=stray".split("|")])
+        violation = validator.check(parse(raw, Shapes()))
+        return violation and violation.tag
+
+    lenient, strict = Validator(OURS, False), Validator(OURS, True)
+    for _ in range(2):
+        assert [check(lenient, ORDER), check(strict, ORDER)] == [None, 9999]
+        assert check(lenient, ORDER.replace("38=10", "38=ten")) == 38
