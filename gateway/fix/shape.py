@@ -69,9 +69,8 @@ class Shape:
         return self._found & bit != 0
 
 
-_SHARED: Final[
-    dict[object, Shape]
-] = {}  # the first that come; one that many sessions use stays in the processor's cache
+# The first that come. One that many sessions use stays in the processor's cache.
+_SHARED: Final[dict[object, Shape]] = {}
 
 
 class Shapes:

@@ -61,18 +61,20 @@ class Server:
 
 class Venue(Server):
     def api(self, path, body=None):
+        return json.loads(self._request(f"/api/{path}", body))
+
+    def _request(self, path, body=None):
         with contextlib.closing(HTTPConnection("127.0.0.1", self.ready["http_port"], timeout=_PATIENCE_S)) as http:
             method, data = ("GET", None) if body is None else ("POST", json.dumps(body))
-            http.request(method, f"/api/{path}", data, {"Authorization": f"Bearer {TOKEN}"})
+            http.request(method, path, data, {"Authorization": f"Bearer {TOKEN}"})
             response = http.getresponse()
-            if response.status != 200:
-                raise BenchmarkError(f"{path}: {response.status} {response.read().decode()}")
-            return json.load(response)
+            text = response.read().decode()
+        if response.status != 200:
+            raise BenchmarkError(f"{path}: {response.status} {text}")
+        return text
 
     def syncs_over_5_ms(self):
-        with contextlib.closing(HTTPConnection("127.0.0.1", self.ready["http_port"], timeout=_PATIENCE_S)) as http:
-            http.request("GET", "/metrics")
-            text = http.getresponse().read().decode()
+        text = self._request("/metrics")
         buckets = dict(re.findall(r'parkett_commit_duration_seconds_bucket\{.*le="([^"]+)".*\} (\S+)', text))
         return float(buckets["+Inf"]) - float(buckets["0.005"])
 
