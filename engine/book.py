@@ -112,6 +112,7 @@ class BookSide:
         self.buys = buys
         self.market = Level(0)
         self.best: Level | None = None  # among the limits
+        self._second: Level | None = None  # if known: an order that trades at once is the best only for a moment
         self._prices: SortedList[int] | None = None
         self.by_price: dict[int, Level] = {}
         self.mark = 0
@@ -132,7 +133,10 @@ class BookSide:
             if self._prices is not None:
                 self._prices.add(price)
             if self.best is None or (price > self.best.price) == self.buys:
+                self._second = self.best
                 self.best = level
+            else:
+                self._second = None
         level.link(order)
         order.in_book = True
         self._count(level, order.open, order.hidden)
@@ -157,6 +161,11 @@ class BookSide:
         if self.market.first is not None or self.best is None:
             return self.market.first
         return self.best.first
+
+    def is_beyond(self, price: int) -> bool:
+        """Whether no order here would trade at this price."""
+        best = self.best
+        return self.market.first is None and (best is None or (best.price < price if self.buys else best.price > price))
 
     def quantity_at(self, price: int) -> int:
         level = self.by_price.get(price)
@@ -184,7 +193,8 @@ class BookSide:
         elif self._prices is not None:
             self._prices.remove(level.price)
         if level is self.best:
-            self.best = self.by_price[self._best_price()] if self.by_price else None
+            self.best = self._second or (self.by_price[self._best_price()] if self.by_price else None)
+        self._second = None
 
     def _best_price(self) -> int:
         if self._has_few_levels():

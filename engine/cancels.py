@@ -15,7 +15,7 @@ def cancel(state: State, order_id: int) -> None:
         state.record(unknown_order(order_id))
     elif _are_refused(state):
         state.record(_no_cancels(state))
-    elif state.pending_cancels and order_id in state.pending_cancels:
+    elif state.rules.cancels is Cancels.PENDING and order_id in state.pending_cancels:
         state.record(Refused("cancel_pending", f"order {order_id} is cancelled when the freeze ends"))
     else:
         _withdraw(state, order, CancelReason.REQUEST)

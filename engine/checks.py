@@ -11,13 +11,32 @@ from engine.prices import MAX_PRICE, format_price
 from engine.state import State
 from engine.terms import Terms
 
-_KEPT_TERMS: Final = 512
+_KEPT_TERMS: Final = 4096
 _CAN_BE_IMMEDIATE: Final = frozenset({OrderType.LIMIT, OrderType.MARKET, OrderType.MARKET_TO_LIMIT})
+
+
+class _Pass:
+    """All that the checks read, apart from the terms and the date."""
+
+    def __init__(self, state: State) -> None:
+        self._phase = state.phase
+        self._rulebook = state.rulebook
+        self._ticks = state.listing.ticks
+        self._lot_size = state.listing.lot_size
+
+    def holds_for(self, state: State) -> bool:
+        is_same_market = self._phase is state.phase and self._rulebook is state.rulebook
+        return is_same_market and self._ticks is state.listing.ticks and self._lot_size == state.listing.lot_size
+
+
+# The latest terms that passed. One table for all instruments stays small, and in the processor's cache.
+_PASSES: Final[dict[Terms, _Pass]] = {}
 
 
 def refusal(state: State, terms: Terms, amended: Order | None) -> Refused | None:
     """Why an order may not enter, or be amended to these terms; None if it may."""
-    if amended is None and terms in state.sound_terms:
+    passed = _PASSES.get(terms) if amended is None else None
+    if passed is not None and passed.holds_for(state):
         return None
     found = (
         phase_refusal(state, terms, amended is None)
@@ -27,10 +46,10 @@ def refusal(state: State, terms: Terms, amended: Order | None) -> Refused | None
         or _quantities(state, terms)
         or _prices(state, terms)
     )
-    if found is None and amended is None:
-        if len(state.sound_terms) >= _KEPT_TERMS:
-            state.sound_terms.clear()
-        state.sound_terms.add(terms)
+    if found is None and amended is None and terms.expire_date is None:
+        if len(_PASSES) >= _KEPT_TERMS:
+            _PASSES.clear()
+        _PASSES[terms] = _Pass(state)
     return found
 
 

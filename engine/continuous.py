@@ -8,6 +8,8 @@ from engine.state import State
 def sweep(state: State, incoming: Order) -> bool:
     """Trade the order as far as it goes. Returns False if a corridor stopped it (XB 16.13)."""
     opposite = state.book.opposite(incoming.buys)
+    if incoming.price and opposite.is_beyond(incoming.price):
+        return True
     reference = state.corridors.reference_price  # fixed until the order has finished (XB 16.11)
     limit = _limit(state, incoming, reference)
     while incoming.open:

@@ -1,6 +1,7 @@
 """Reference prices, and the ranges drawn around them (TR 6, XB 16.4-16.8). A price on the edge is inside."""
 
 from decimal import Decimal
+from functools import lru_cache
 
 from engine.prices import MAX_PRICE
 from engine.rulebook import Rulebook
@@ -22,6 +23,11 @@ class Corridor:
         return not self._applies or abs(price - reference) <= self.width(reference)
 
 
+@lru_cache
+def _shared(percent: Decimal | None) -> Corridor:
+    return Corridor(percent)
+
+
 class Corridors:
     def __init__(self, rulebook: Rulebook, listing_price: int) -> None:
         self.draw(rulebook)
@@ -31,10 +37,10 @@ class Corridors:
 
     def draw(self, rulebook: Rulebook) -> None:
         dynamic_pct = rulebook.dynamic_corridor_pct
-        self.dynamic = Corridor(dynamic_pct)
-        self.static = Corridor(rulebook.static_corridor_pct)
-        self.extended = Corridor(None if dynamic_pct is None else dynamic_pct * rulebook.extended_corridor_multiple)
-        self.collar = Corridor(rulebook.collar_pct)
+        self.dynamic = _shared(dynamic_pct)
+        self.static = _shared(rulebook.static_corridor_pct)
+        self.extended = _shared(None if dynamic_pct is None else dynamic_pct * rulebook.extended_corridor_multiple)
+        self.collar = _shared(rulebook.collar_pct)
 
     def allow(self, price: int, dynamic_reference: int) -> bool:
         return self.dynamic.holds(dynamic_reference, price) and self.static.holds(self.static_reference, price)

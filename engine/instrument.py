@@ -190,5 +190,5 @@ class Instrument:
 
     def _follow_up(self, now_us: int) -> None:
         self._day.end_phase_if_spent(now_us)
-        if self._state.orders.stops.reached:
+        if self._state.orders.has_had_stops and self._state.orders.stops.reached:
             self._desk.trigger_stops(now_us)

@@ -23,6 +23,7 @@ class Registry:
         self.by_id: dict[int, Order] = {}
         self.book = Book()
         self.stops = Stops()
+        self.has_had_stops = False  # until then, no order need look at them
         self.phase_bound: dict[int, Order] = {}  # restricted or book-or-cancel: a change of phase looks only at these
         self._closing_price = 0
         self._at_close: tuple[OrderedDict[int, Order], OrderedDict[int, Order]] = (OrderedDict(), OrderedDict())
@@ -43,7 +44,7 @@ class Registry:
         self.last_sequence = last_sequence
         for order in orders:
             self.by_id[order.id] = order
-            self._bind(order)
+            self._note_kind(order)
         for order in oldest_first(orders):
             if order.in_book:
                 self._enqueue(order)
@@ -141,10 +142,12 @@ class Registry:
     def _index(self, order: Order) -> None:
         if order.terms.stop_price:
             self.stops.add(order)
-        self._bind(order)
+        self._note_kind(order)
 
-    def _bind(self, order: Order) -> None:
+    def _note_kind(self, order: Order) -> None:
         terms = order.terms
+        if terms.stop_price:
+            self.has_had_stops = True
         if terms.restriction is not None or terms.book_or_cancel:
             self.phase_bound[order.id] = order
 

@@ -34,7 +34,6 @@ from engine.phases import RULES, Matching, Phase
 from engine.prices import TickTable
 from engine.registry import Registry
 from engine.rulebook import Limit, Listing, Rulebook
-from engine.terms import Terms
 from engine.timetable import Period, Plan
 from engine.valuation import Valuation
 
@@ -54,7 +53,6 @@ class State:
         self.has_traded = False
         self.lifts: dict[tuple[Limit, str], Lifted] = {}  # by limit and member
 
-        self.sound_terms: set[Terms] = set()  # those that have passed the entry checks, since what they test changed
         self.orders = Registry()
         self.book = self.orders.book
         self.quotes: dict[str, tuple[int, int]] = {}  # each owner's last two order ids
@@ -70,7 +68,7 @@ class State:
         self.changed_days: dict[date, Plan] = {}
         self.has_closed = False  # today's closing auction is over
         self.halts: list[tuple[int, int]] = []  # today's, each with its end, or 0 while it lasts
-        self._new_events: list[Event] = []
+        self._new_events: list[Event] | None = None
 
     @property
     def today(self) -> date:
@@ -82,10 +80,14 @@ class State:
 
     def record(self, event: Event) -> None:
         self.apply(event)
-        self._new_events.append(event)
+        if self._new_events is None:
+            self._new_events = [event]
+        else:
+            self._new_events.append(event)
 
     def take_events(self) -> list[Event]:
-        events, self._new_events = self._new_events, []
+        events = self._new_events or []
+        self._new_events = None
         return events
 
     def trade(self, incoming: Order, resting: Order, price: int, quantity: int) -> None:
@@ -125,7 +127,6 @@ class State:
             self._change_phase(event)
         elif type(event) is DayStarted:
             self.day, self.has_closed = event.day, False
-            self.sound_terms.clear()
         elif type(event) is DayEnded:
             self.day = None
             self.halts = [halt for halt in self.halts if not halt[1]]
@@ -150,7 +151,7 @@ class State:
         if in_auction:
             self.auction_price = price
             self.has_closed = self.has_closed or self.auction is Phase.CLOSING_AUCTION
-        if orders.stops.armed and self.phase is not Phase.TRADE_AT_CLOSE:  # XB 15.3.7 bis
+        if orders.has_had_stops and orders.stops.armed and self.phase is not Phase.TRADE_AT_CLOSE:  # XB 15.3.7 bis
             orders.stops.record_trade(price, self.listing.ticks)
 
     def _change_phase(self, change: PhaseChanged) -> None:
@@ -162,7 +163,6 @@ class State:
         self.rules = RULES[change.phase]
         self.has_closed = self.has_closed or change.phase is Phase.POST_TRADING
         self.pending_cancels.clear()
-        self.sound_terms.clear()
         self.orders.queue_at_close(self.auction_price if self.rules.matching is Matching.AT_CLOSE else 0)
         self.book.bids.mark = self.book.asks.mark = 0
 
@@ -181,7 +181,6 @@ class State:
             fx={**listing.fx, **(parameters.fx or {})},
         )
         self.valuation = Valuation(self.listing)
-        self.sound_terms.clear()
         self.settlement_price = parameters.settlement_price or self.settlement_price
         corridors = self.corridors
         corridors.draw(self.rulebook)

@@ -19,12 +19,12 @@ class Valuation:
         )
         self._converted: dict[tuple[Decimal, str], tuple[int, int]] = {}
         self._latest_amount: Decimal | None = None  # nearly always the rulebook's
-        self._latest_currency = ""
+        self._latest_currency: str | None = None  # it has a rate, then
         self._latest_most = 0
 
     def no_rate(self, currency: str) -> Refused | None:
         """Why a limit in this currency cannot be applied, if it cannot."""
-        if currency != self._currency:
+        if currency is not self._latest_currency and currency != self._currency:
             for each in (currency, self._currency):
                 if each not in self._rates:
                     return Refused("fx_rate", f"a limit is in {currency}, and the operator has set no rate for {each}")

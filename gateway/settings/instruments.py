@@ -4,6 +4,7 @@ from collections.abc import Container, Mapping
 from dataclasses import fields
 from datetime import date, tzinfo
 from decimal import Decimal
+from functools import lru_cache
 from typing import Any
 
 from engine.prices import TickTable
@@ -46,7 +47,12 @@ def _price_limits(instrument: InstrumentSettings, market: RulebookSettings) -> P
 
 
 def build_ticks(market: RulebookSettings, band: int | None, tick_size: Decimal | None) -> TickTable:
-    return market.ticks(band or 1) if tick_size is None else TickTable([(0, scaled(tick_size))])
+    return market.ticks(band or 1) if tick_size is None else _one_tick(scaled(tick_size))
+
+
+@lru_cache
+def _one_tick(tick: int) -> TickTable:
+    return TickTable([(0, tick)])
 
 
 def build_rulebook(name: str, market: RulebookSettings, zone: tzinfo) -> Rulebook:

@@ -1,10 +1,23 @@
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 
 import pytest
 
-from engine import Accepted, Adjust, Enter, OrderType, Parameters, Terms, Timetable, Validity
-from tests.engine.bench import BUY, SELL, WEDNESDAY, Bench, px
+from engine import (
+    Accepted,
+    Adjust,
+    Enter,
+    Instrument,
+    OrderType,
+    Parameters,
+    Terms,
+    Tick,
+    TickTable,
+    Timetable,
+    Validity,
+)
+from tests.engine.bench import BUY, SELL, WEDNESDAY, Bench, at, px, terms
 
 LIMITS = {"collar_pct": Decimal(50), "max_order_quantity": 999_999_999, "max_order_value": Decimal(9_900_000_000)}
 
@@ -95,3 +108,18 @@ def test_terms_that_have_passed_are_checked_again_after_any_change():
     assert answer(bench.do(Enter(1, "RED", today_only))) == "accepted"
     bench.until("10:00", date(2026, 3, 5))
     assert answer(bench.do(Enter(2, "RED", today_only))) == "expire_date: 2026-03-04 is before today, 2026-03-05"
+
+
+def test_terms_that_have_passed_on_one_instrument_are_checked_on_another():
+    bench = Bench()
+
+    def answers(rulebook=bench.rulebook, clock="10:00", **listing):
+        other = Instrument(replace(bench.listing, **listing), rulebook)
+        other.handle(Tick(), at(clock))
+        return answer(bench.buy(15, 99)), answer(other.handle(Enter(1, "RED", terms(BUY, 15, 99)), at(clock)))
+
+    assert answers() == ("accepted", "accepted")
+    assert answers(lot_size=10) == ("accepted", "lot_size: 15 is not a multiple of 10")
+    assert answers(ticks=TickTable([(0, px(2))])) == ("accepted", "tick_size: 99 is not a multiple of 2")
+    assert answers(replace(bench.rulebook, min_price=px(100))) == ("accepted", "price: 99 is below 100")
+    assert answers(clock="17:16") == ("accepted", "phase: DUNA takes no day orders in post_trading")
