@@ -115,11 +115,11 @@ class Decoder:
         self._gathered = bytearray()
 
     def feed(self, data: bytes) -> None:
-        if len(self._gathered) + len(data) < self._missing:
+        if self._missing:
             self._gathered += data
-            return
-        if self._gathered:
-            data, self._gathered = bytes(self._gathered) + data, bytearray()
+            if len(self._gathered) < self._missing:
+                return
+            data, self._gathered = bytes(self._gathered), bytearray()
         self._buffer = data if self._position == len(self._buffer) else self._buffer[self._position :] + data
         self._position = self._missing = 0
 
@@ -175,7 +175,7 @@ class Decoder:
             return Garbled(f"CheckSum(10) should be {expected}")
         self._position = end
         message = parse(buffer[start:end], self._shapes)
-        if isinstance(message, Message) and not (message.has_data or message.has_empty_value or message.split_tag):
+        if isinstance(message, Message) and _can_be_an_example(message):
             self._learn(message.raw, message.shape, message.values)
         return message
 
@@ -184,6 +184,11 @@ class Decoder:
         # The marker may be split across two reads.
         self._position = found if found >= 0 else max(self._position, len(self._buffer) - len(marker) + 1)
         return found >= 0
+
+
+def _can_be_an_example(message: Message) -> bool:
+    """Connections share their examples, so none holds a password."""
+    return not (message.has_data or message.has_empty_value or message.split_tag or message.has_any(_SECRETS))
 
 
 def parse(raw: bytes, shapes: Shapes | None = None) -> Message | Garbled:

@@ -7,13 +7,16 @@ cdef int _MAX_EXAMPLES, _MAX_EXAMPLE_BYTES, _MAX_PREFIX_BYTES, _MSG_TYPE_INDEX, 
 @cython.final
 cdef class _Example:
     cdef bytes raw
-    cdef readonly object shape
+    cdef object shape
     cdef list values
     cdef int type_byte
 
 @cython.final
 cdef class Scanner:
     cdef list _examples
+
+    @cython.locals(example=_Example)
+    cpdef learn(self, bytes raw, shape, list values)
 
     @cython.locals(
         _=int, at=Py_ssize_t, data="const unsigned char*", end=Py_ssize_t, example=_Example, type_byte=int, values=list
@@ -22,7 +25,7 @@ cdef class Scanner:
 
 @cython.locals(
     before="const unsigned char*", data="const unsigned char*", first=Py_ssize_t, index=Py_ssize_t, old=Py_ssize_t,
-    values=list,
+    raw=bytes, values=list,
 )
 cdef list _values_like(_Example example, bytes buffer, Py_ssize_t at, Py_ssize_t end)
 

@@ -15,11 +15,13 @@ _NINE = 57
 
 
 class _Example:
-    def __init__(self, raw: bytes, shape: Any, values: list[str]) -> None:
-        self.raw = raw
+    """The latest message of a shape, from any connection that has that shape."""
+
+    def __init__(self, shape: Any) -> None:
+        self.raw = b""
         self.shape = shape
-        self.values = values
-        self.type_byte = ord(values[_MSG_TYPE_INDEX][0])
+        self.values: list[str] = []
+        self.type_byte = ord(shape.type[0])
 
 
 class Scanner:
@@ -31,8 +33,9 @@ class Scanner:
     def learn(self, raw: bytes, shape: Any, values: list[str]) -> None:
         """From a message that has no empty value, and no separator inside one."""
         if len(raw) <= _MAX_EXAMPLE_BYTES:
-            others = [example for example in self._examples if example.shape is not shape]
-            self._examples = [_Example(raw, shape, values), *others[: _MAX_EXAMPLES - 1]]
+            example = shape.example = shape.example or _Example(shape)
+            example.raw, example.values = raw, values
+            self._examples = [example, *[each for each in self._examples if each is not example][: _MAX_EXAMPLES - 1]]
 
     def scan(self, buffer: bytes, start: int) -> tuple[bytes, Any, list[str]] | None:
         """The bytes, shape and values of a sound message that is like an example. At any doubt, None."""
@@ -55,7 +58,8 @@ class Scanner:
 
 def _values_like(example: _Example, buffer: bytes, at: int, end: int) -> list[str] | None:
     """Both messages end in a separator, which stops each of the inner loops."""
-    data, before, values, old = buffer, example.raw, example.values[:], 0
+    raw, values = example.raw, example.values  # held, since a decoder in another thread could replace them
+    data, before, values, old = buffer, raw, values[:], 0
     for index in range(len(values)):
         if at == end:
             return None

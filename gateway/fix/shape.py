@@ -34,6 +34,7 @@ class Shape:
         self.places: dict[int, int] = {}
         self.is_kept = False
         self.checks: dict[object, object] = {}  # by validator
+        self.example: object = None  # the scanner's
         self._has_high_tags = False
         self._asked: i64 = 0
         self._found: i64 = 0

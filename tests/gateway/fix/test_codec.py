@@ -137,3 +137,19 @@ def test_a_value_put_into_one_message_stays_out_of_the_next():
     decoder.feed(encode([(35, "D"), (34, 1), (47, "A")]) * 2)
     decoder.next().put(47, "P")
     assert decoder.next().get(47) == "A"
+
+
+def test_connections_with_the_same_fields_each_read_their_own_values():
+    red, blue, found = Decoder(), Decoder(), []
+    sent = [(red, "RED", "a"), (blue, "BLUE", "a"), (red, "RED", "bb"), (blue, "BLUE", "b"), (red, "RED", "a")]
+    for decoder, sender, cl_ord_id in sent:
+        decoder.feed(encode([(35, "D"), (34, 1), (49, sender), (11, cl_ord_id)]))
+        found.append((decoder, decoder.next()))
+    assert [(decoder, each.get(49), each.get(11)) for decoder, each in found] == sent
+
+
+def test_no_password_is_kept_as_an_example():
+    (logon,) = decode(encode([(35, "A"), (34, 1), (554, "secret")]), 10_000)
+    (order,) = decode(encode([(35, "D"), (34, 1), (11, "plain")]), 10_000)
+    assert logon.shape.example is None
+    assert order.shape.example is not None
