@@ -54,7 +54,7 @@ class _VenueCollector(Collector):
             "throttle": sum(len(session.queue) for session in venue.gate.waiting.values()),
             "commit": sum(len(batch.requests) for batch in venue.pipeline.commits.unreleased()),
         }
-        unread = sum(link.unread_bytes() for link in venue.switchboard.links())
+        unread = sum(link.unread_bytes for link in venue.switchboard.links())
         yield _gauge("queue_depth", "Requests that have been read, and are waiting.", "queue", depths)
         yield GaugeMetricFamily("parkett_unread_bytes", "Received on FIX connections, and not yet taken up.", unread)
 

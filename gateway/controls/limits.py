@@ -15,7 +15,7 @@ class SessionLimits:
 
     def of(self, trader: str, audit: Audit | None, price_is_confirmed: bool) -> TraderLimits | None:
         """The submitting trader's limits and the executing trader's both apply."""
-        limits = self._by_trader.get(trader, self._own)
+        limits = self._by_trader.get(trader, self._own) if trader else self._own
         if audit is not None and audit.executor in self._by_trader:
             executors = self._by_trader[audit.executor]
             limits = executors if limits is None else _lower(limits, executors)

@@ -26,8 +26,7 @@ class Throttle:
         self.per_second = per_second
         self.whose = whose
         # Requests come a turn at a time, so they are counted by their time. Old ones are dropped only when it matters.
-        self._times_us = array("q")
-        self._counts_before = array("q")  # for each time, of all the requests that were ever admitted
+        self._turns = array("q")  # for each, its time, and how many requests were ever admitted before it
         self._latest_us = self._oldest_us = 0
         self._admitted = self._dropped = 0
 
@@ -44,8 +43,7 @@ class Throttle:
             if self._admitted == self._dropped:
                 self._oldest_us = steady_us
             self._latest_us = steady_us
-            self._times_us.append(steady_us)
-            self._counts_before.append(self._admitted)
+            self._turns.fromlist([steady_us, self._admitted])
         self._admitted += 1
 
     def used(self, steady_us: int) -> int:
@@ -55,10 +53,11 @@ class Throttle:
         return self._admitted - self._dropped
 
     def _drop_old(self, steady_us: int) -> None:
-        old = bisect_right(self._times_us, steady_us - WINDOW_US)
-        del self._times_us[:old], self._counts_before[:old]
-        if self._times_us:
-            self._oldest_us, self._dropped = self._times_us[0], self._counts_before[0]
+        turns = self._turns
+        old = bisect_right(range(0, len(turns), 2), steady_us - WINDOW_US, key=turns.__getitem__)
+        del turns[: 2 * old]
+        if turns:
+            self._oldest_us, self._dropped = turns[0], turns[1]
         else:
             self._dropped = self._admitted
 

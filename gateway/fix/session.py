@@ -105,7 +105,7 @@ class Session:
         self._our_id = our_id
         self._their_id = their_id
         self._validator = validator
-        self._outputs: list[Output] = []
+        self._outputs: list[Output] | None = None
         self._heartbeat_us = 0
         self._last_received_us = 0
         self._test_request_sent = False
@@ -126,7 +126,7 @@ class Session:
         else:
             self._log_on(message, now, reset)
         if expected and not reset and not self.closed:
-            self._outputs.append(Resend(expected, 0, True))
+            self._put(Resend(expected, 0, True))
         return self._take()
 
     def receive(self, message: Message, now: Now) -> list[Output]:
@@ -167,17 +167,24 @@ class Session:
         elif interval and not self._test_request_sent:
             if silence >= interval + interval // 5:  # a fifth more, for the time on the wire
                 self._test_request_sent = True
-                self._outputs.append(Send("1", field(112, now.timestamp)))
+                self._put(Send("1", field(112, now.timestamp)))
             elif now.steady_us - last_sent_us >= interval:
-                self._outputs.append(Send("0"))
+                self._put(Send("0"))
         return self._take()
 
     def log_out(self, text: str) -> list[Output]:
         self._log_out(text)
         return self._take()
 
+    def _put(self, output: Output) -> None:
+        if self._outputs is None:
+            self._outputs = [output]
+        else:
+            self._outputs.append(output)
+
     def _take(self) -> list[Output]:
-        outputs, self._outputs = self._outputs, []
+        outputs = self._outputs or []
+        self._outputs = None
         return outputs
 
     def _log_on(self, message: Message, now: Now, reset: bool) -> None:
@@ -196,7 +203,7 @@ class Session:
             flag += f"789={self.next_in + (seq == self.next_in)}\x01"
             if seq > self.next_in:
                 self._awaits_unasked_resend, self._asked_through, self._gap_moved_us = True, seq - 1, now.steady_us
-        self._outputs.append(LoggedOn(reset, f"98=0\x01108={heartbeat_s}\x01{flag}"))
+        self._put(LoggedOn(reset, f"98=0\x01108={heartbeat_s}\x01{flag}"))
         self._in_turn(seq, None, now)
 
     def _is_genuine(self, message: Message, seq: int, now: Now) -> bool:
@@ -223,7 +230,7 @@ class Session:
         elif kind == "5":
             if seq == self.next_in:
                 self.next_in += 1
-            self._outputs.append(Send("5"))
+            self._put(Send("5"))
             self._close("logout")
         elif kind == "A" and message.get(141) == "Y":
             if problem := logon_problem(message, self._validator):
@@ -278,7 +285,7 @@ class Session:
         if self.next_in > self._asked_through:
             self._asked_through = max(self._queue) - 1
             self._gap_moved_us = now.steady_us
-            self._outputs.append(Send("2", f"7={self.next_in}\x0116=0\x01"))
+            self._put(Send("2", f"7={self.next_in}\x0116=0\x01"))
 
     def _process(self, message: Message | None) -> None:
         if self._queue:
@@ -288,9 +295,9 @@ class Session:
             return
         kind = message.type
         if kind not in SESSION_TYPES:
-            self._outputs.append(message)
+            self._put(message)
         elif kind == "1":
-            self._outputs.append(Send("0", field(112, message.get(112))))
+            self._put(Send("0", field(112, message.get(112))))
         elif kind == "4":
             self._jump(message)
         elif kind == "A":
@@ -312,7 +319,7 @@ class Session:
         if 0 < end < begin:
             self._reject(message, Violation("value_out_of_range", 16, f"EndSeqNo(16) {end} is below {begin}"))
         else:
-            self._outputs.append(Resend(max(begin, 1), end))
+            self._put(Resend(max(begin, 1), end))
 
     def _is_valid(self, message: Message) -> bool:
         violation = self._validator.check(message)
@@ -325,7 +332,7 @@ class Session:
     def _reject(self, message: Message, violation: Violation) -> None:
         tag = "" if violation.tag is None or violation.tag not in _REF_TAG_IDS else f"371={violation.tag}\x01"
         about = f"45={int(message.get(34))}\x01{tag}{field(372, message.type)}373={violation.reason}\x01"
-        self._outputs.append(Send("3", f"{reverse_route(message)}{about}58={violation.text}\x01", violation.code))
+        self._put(Send("3", f"{reverse_route(message)}{about}58={violation.text}\x01", violation.code))
 
     def _reject_and_log_out(self, message: Message, violation: Violation) -> None:
         self._reject(message, violation)
@@ -335,12 +342,12 @@ class Session:
         self._log_out(f"sequence_too_low: MsgSeqNum too low, expecting {self.next_in} but received {seq}")
 
     def _log_out(self, text: str) -> None:
-        self._outputs.append(Send("5", field(58, text)))
+        self._put(Send("5", field(58, text)))
         self._close(text)
 
     def _close(self, reason: str) -> None:
         self.closed = True
-        self._outputs.append(Close(reason))
+        self._put(Close(reason))
 
 
 def reverse_route(message: Message) -> str:

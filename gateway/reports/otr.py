@@ -203,9 +203,12 @@ class OtrCounter:
         counts.order_volume += volume
 
     def _counts(self, scope: Scope, member: str) -> Counts:
-        counts = scope.counts.get(member)
+        counts = scope.latest if member is scope.latest_member else None
         if counts is None:
-            counts = scope.counts[member] = Counts(scope, member, member in self._market_makers)
+            counts = scope.counts.get(member)
+            if counts is None:
+                counts = scope.counts[member] = Counts(scope, member, member in self._market_makers)
+            scope.latest_member, scope.latest = member, counts
         if (counts.max_count or counts.max_volume) and not counts.has_breached:
             self._changed.append(counts)
         return counts
@@ -224,6 +227,7 @@ class OtrCounter:
         if day != self._day:
             for scope in self._scopes.values():
                 scope.counts.clear()
+                scope.latest = None
             for order in self._executed.values():
                 order.fills_today = 0
             self._executed.clear()

@@ -35,6 +35,8 @@ class Scope:
         self.name = name
         self.market = market
         self.counts: dict[str, Counts] = {}
+        self.latest_member = ""  # with its counts, to save a search
+        self.latest: Counts | None = None
         self.rules = OtrRules()
         self.counts_trades = False
         self.count_floor = 0

@@ -51,12 +51,12 @@ class Channel:
         self._encoder = Encoder(dialect.begin_string, venue_id, comp_id)
         self._defer = defer
         self._link: Link | None = None
-        self._unflushed: list[bytes] = []
+        self._unflushed: list[bytes] | None = None
         self._unflushed_missed = False
 
     @property
     def next_out(self) -> int:
-        return self.history.runs.next_seq + len(self._unflushed)
+        return self.history.runs.next_seq + (0 if self._unflushed is None else len(self._unflushed))
 
     @property
     def link(self) -> Link | None:
@@ -80,13 +80,13 @@ class Channel:
         msg_type, body = self.dialect.translate(msg_type, body)
         link = self._link
         missed = (link is None or link.ended) and msg_type not in _NEVER_MISSED
-        if missed != self._unflushed_missed or len(self._unflushed) >= _MESSAGES_IN_AN_ENTRY:
+        message, unflushed = self._encoder.encode(msg_type, self.next_out, batch.now.timestamp, body), self._unflushed
+        if unflushed is not None and missed == self._unflushed_missed and len(unflushed) < _MESSAGES_IN_AN_ENTRY:
+            unflushed.append(message)
+        else:
             self._flush(batch)
-            self._unflushed_missed = missed
-        if not self._unflushed:
+            self._unflushed, self._unflushed_missed, self.last_sent_us = [message], missed, batch.now.steady_us
             batch.at_seal.append(self._flush)
-            self.last_sent_us = batch.now.steady_us
-        self._unflushed.append(self._encoder.encode(msg_type, self.next_out, batch.now.timestamp, body))
 
     def attach(self, batch: Batch, link: Link | None) -> None:
         self._flush(batch)
@@ -133,8 +133,9 @@ class Channel:
             self._record(batch, Delivered(self.comp_id, begin, end))
 
     def _flush(self, batch: Batch) -> None:
-        messages, self._unflushed = self._unflushed, []
-        if messages:
+        messages = self._unflushed
+        if messages is not None:
+            self._unflushed = None
             seq, data = self.history.runs.next_seq, b"".join(messages)
             batch.make_room(len(data))
             self._record(batch, Sent(self.comp_id, seq, messages, self._unflushed_missed))

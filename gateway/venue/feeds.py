@@ -35,6 +35,7 @@ class Feed:
         self.fields = fields  # those that name it
         self.statistics = Statistics()
         self.audiences: dict[Choice, Audience] = {}
+        self.is_watched = False  # it has an audience; most have none, and their orders need not look
         self.status_subscribers: dict[Subscriber, None] = {}
         self.trades: list[tuple[Traded, int]] = []  # not yet published
         self.changed_at_us = 0
@@ -49,7 +50,7 @@ class Feed:
         audience = self.audiences.get(choice)
         if audience is None:
             audience = self.audiences[choice] = Audience(View(self.instrument, self.statistics, choice))
-        audience.subscribers[subscriber] = wants_snapshots
+        audience.subscribers[subscriber], self.is_watched = wants_snapshots, True
         self.send_snapshot(batch, subscriber, audience.view.snapshot())
 
     def unsubscribe(self, subscriber: Subscriber, choice: Choice) -> None:
@@ -58,6 +59,7 @@ class Feed:
         if not audience.subscribers:
             del self.audiences[choice]
         if not self.audiences:
+            self.is_watched = False
             self.instrument.forget_depth_changes()
             self.trades.clear()
 
@@ -110,21 +112,18 @@ class Feeds:
             for event in outcome.events:
                 feed.statistics.apply(event, outcome.time_us)
 
-    def note(self, batch: Batch, symbol: str, time_us: int, events: list[Event] | None) -> None:
+    def note(self, batch: Batch, feed: Feed, symbol: str, time_us: int, events: list[Event] | None) -> None:
         """`events` may be left out where orders have only come and gone."""
-        feed = self.by_symbol.get(symbol)
-        if feed is None:
-            return
         feed.changed_at_us = time_us
-        if feed.audiences:
+        if feed.is_watched:
             self._stale[symbol] = feed
         if events is None:
             return
         for event in events:
             feed.statistics.apply(event, time_us)
-            if type(event) is Traded and feed.audiences:
+            if type(event) is Traded and feed.is_watched:
                 feed.trades.append((event, time_us))
-            elif type(event) is Busted and feed.audiences:
+            elif type(event) is Busted and feed.is_watched:
                 feed.flush(batch, busted_trade(symbol, event, time_us))
             elif type(event) is PhaseChanged:
                 self._stale_markets[feed.market] = None
@@ -136,7 +135,7 @@ class Feeds:
 
     def negotiated(self, batch: Batch, symbol: str, trade_id: str, price: int, quantity: int, time_us: int) -> None:
         feed = self.by_symbol[symbol]
-        if feed.audiences:
+        if feed.is_watched:
             self._notices.append((feed, negotiated_trade(symbol, trade_id, price, quantity, time_us)))
 
     def flush(self, batch: Batch) -> None:
@@ -144,11 +143,11 @@ class Feeds:
             return
         notices, self._notices = self._notices, []
         for feed, notice in notices:
-            if feed.audiences:
+            if feed.is_watched:
                 feed.flush(batch, notice)
         stale, self._stale = self._stale, {}
         for feed in stale.values():
-            if feed.audiences:
+            if feed.is_watched:
                 feed.flush(batch)
         markets, self._stale_markets = self._stale_markets, {}
         for market in markets:

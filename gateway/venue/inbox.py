@@ -22,7 +22,7 @@ class Inbox:
 
     def ask_for_turn(self, link: Link, is_syncing: bool) -> None:
         """While a commit syncs no reply can leave, so a trickle waits for it, and shares one turn."""
-        if is_syncing and len(self.links) < _TRICKLE_LINKS and link.unread_bytes() < _TRICKLE_BYTES:
+        if is_syncing and len(self.links) < _TRICKLE_LINKS and link.unread_bytes < _TRICKLE_BYTES:
             self.has_trickle = True
         else:
             self.wake.ring()

@@ -37,13 +37,14 @@ class Link(asyncio.Protocol):
         self._notify = notify
         self._fail = fail
         self._max_unsent_bytes = max_unsent_bytes
+        self.unread_bytes = 0
         self._first = b""  # of what has arrived; mostly it is all
         self._received = bytearray()
         self._reading = True
         self._closing = False
         self._outbox: deque[bytes | AsyncIterator[bytes]] = deque()  # a stream, and what waits behind it
         self._outbox_bytes = 0
-        self._gathered: list[bytes] = []
+        self._gathered: list[bytes] | None = None
         self._gathered_seq = 0
         self._burst_bytes = 0
         self._backlog_from = 0
@@ -65,11 +66,12 @@ class Link(asyncio.Protocol):
     def data_received(self, data: bytes) -> None:
         if self._closing:
             return
-        if self._first or self._received or len(data) > _TAKE_BYTES:
+        if self.unread_bytes or len(data) > _TAKE_BYTES:
             self._received += data
         else:
             self._first = data
-        if self.unread_bytes() >= _PAUSE_READING_BYTES:
+        self.unread_bytes += len(data)
+        if self.unread_bytes >= _PAUSE_READING_BYTES:
             self._reading = False
             self._transport.pause_reading()
         self.is_receiving = True
@@ -112,29 +114,28 @@ class Link(asyncio.Protocol):
             self.place.leave()
             self.place = None
 
-    def unread_bytes(self) -> int:
-        return len(self._first) + len(self._received)
-
     def take(self) -> bytes:
         """Some of what has arrived; nothing once all is taken."""
         data, self._first = self._first, b""
-        if not data and self._received:
+        if not data and self.unread_bytes:
             data = bytes(self._received[:_TAKE_BYTES])
             del self._received[:_TAKE_BYTES]
-        if not self._reading and not self._received:
+        self.unread_bytes -= len(data)
+        if not self._reading and not self.unread_bytes:
             self._resume_reading()
         return data
 
     def gather(self, output: bytes, seq: int) -> None:
         """Until `flush`, which makes one write of it all, and so one burst against the allowance."""
-        if not self._gathered:
-            self._gathered_seq = seq
-        self._gathered.append(output)
+        if self._gathered is None:
+            self._gathered, self._gathered_seq = [output], seq
+        else:
+            self._gathered.append(output)
 
     def flush(self) -> None:
-        if self._gathered:
+        if self._gathered is not None:
             output = b"".join(self._gathered)
-            self._gathered.clear()
+            self._gathered = None
             self.write(output, self._gathered_seq)
 
     def write(self, output: bytes | AsyncIterator[bytes], seq: int) -> None:
@@ -151,7 +152,7 @@ class Link(asyncio.Protocol):
             log.warning("slow_reader", peer=self.peer, unsent_bytes=unsent)
             self.undelivered_from = self._backlog_from
             self.abort()
-        elif isinstance(output, bytes) and not self._outbox:
+        elif isinstance(output, bytes) and not self._outbox_bytes:
             self._transport.write(output)
         else:
             self._outbox.append(output)
@@ -165,7 +166,7 @@ class Link(asyncio.Protocol):
         if self._closing or self._transport.is_closing():
             return
         self._closing = True
-        self._first = b""
+        self._first, self.unread_bytes = b"", 0
         self._received.clear()
         self._resume_reading()
         self._linger = asyncio.get_running_loop().call_later(_LINGER_S, self.abort)

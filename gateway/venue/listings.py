@@ -54,6 +54,10 @@ class Listings:
         self.elsewhere = Elsewhere(settings, settings.layout(), directory)
         self._seed = secrets.randbits(128) if settings.clock.seed is None else settings.clock.seed
         self._rulebooks = {name: build_rulebook(name, each, settings.timezone) for name, each in self.rules.items()}
+        self._audit_rules = {
+            name: AuditRules(each.short_codes == "alphanumeric", each.require_audit_fields)
+            for name, each in self.rules.items()
+        }
         self.trade_counts: dict[str, int] = {}  # of unlisted symbols, so that no trade id comes twice
         self.changes: list[ListingEntry] = []
         self._dropped: set[str] = set()  # in the journal, but no longer in the configuration
@@ -198,8 +202,7 @@ class Listings:
         listing = build_listing(instrument, rules, self.rates, size)
         traded = Instrument(listing, self._rulebooks[market], self._seed, trade_count=trade_count)
         self._markets.add(traded)
-        audit_rules = AuditRules(rules.short_codes == "alphanumeric", rules.require_audit_fields)
-        self.directory.add(symbol, instrument.isin, instrument.wkn, market, audit_rules)
+        self.directory.add(symbol, instrument.isin, instrument.wkn, market, self._audit_rules[market])
         self._feeds.add(traded, market)
         self.instruments[symbol] = instrument
         self._dropped.discard(symbol)

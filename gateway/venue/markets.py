@@ -34,6 +34,7 @@ class Job(Step):
         self.command = command
         self.time_us = time_us
         self.events = _NO_EVENTS
+        self.next: Job | None = None  # in its instrument's queue
         self._publisher = publisher
         self._symbol = symbol
         self._request = request
@@ -70,11 +71,21 @@ class _Round:
 class InstrumentTask:
     def __init__(self, instrument: Instrument) -> None:
         self.instrument = instrument
-        self.jobs: list[Job] = []
+        self.queued = 0
         self.timer_us = -1
         self.running: asyncio.Task[None] | None = None
+        self._first: Job | None = None
+        self._last: Job | None = None
         self._round: _Round | None = None
         self._asleep: asyncio.Future[None] | None = None
+
+    def add(self, job: Job) -> None:
+        if self._last is None:
+            self._first = job
+        else:
+            self._last.next = job
+        self._last = job
+        self.queued += 1
 
     def wake(self, current: _Round) -> None:
         self._round = current
@@ -95,9 +106,12 @@ class InstrumentTask:
                 current.finish_one()
 
     def handle_jobs(self) -> None:
-        for job in self.jobs:
+        while (job := self._first) is not None:
+            self._first = job.next
+            job.next = None
             job.events = self.instrument.handle(job.command, job.time_us)
-        self.jobs.clear()
+        self._last = None
+        self.queued = 0
 
 
 class Markets:
@@ -139,10 +153,10 @@ class Markets:
         message: Message | None = None,
     ) -> Job:
         task = self.tasks[symbol]
-        if not task.jobs:
+        if not task.queued:
             self._busy.append(task)
         job = Job(self._publisher, symbol, command, self.now_us, request, message)
-        task.jobs.append(job)
+        task.add(job)
         batch.steps.append(job)
         return job
 
@@ -174,7 +188,7 @@ class Markets:
         """Run the instruments that have little to do, or all if it must. False if others are left, for `settle`."""
         busy, self._busy = self._busy, []
         for task in busy:
-            if len(task.jobs) >= _JOBS_FOR_A_WAKE and not must:
+            if task.queued >= _JOBS_FOR_A_WAKE and not must:
                 self._busy.append(task)
             else:
                 task.handle_jobs()

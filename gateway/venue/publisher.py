@@ -87,7 +87,8 @@ class Publisher:
         batch.entries.append(outcome)
         if time_us != self._time_us:
             self._time_us, self._time = time_us, format_timestamp(time_us)
-        self._instrument = self._directory.fields(symbol)
+        feed = self._feeds.by_symbol.get(symbol)
+        self._instrument = self._directory.fields(symbol) if feed is None else feed.fields
         warning, is_book_only = "", True
         for event in events:
             if type(event) is Accepted:
@@ -105,7 +106,8 @@ class Publisher:
                 tickets.apply(event, outcome)
                 self._publish_other(batch, outcome, event, message, warning)
                 is_book_only = False
-        self._feeds.note(batch, symbol, time_us, None if is_book_only else events)
+        if feed is not None:
+            self._feeds.note(batch, feed, symbol, time_us, None if is_book_only else events)
         self._watch.note(symbol, time_us, request, events)
 
     def _publish_other(

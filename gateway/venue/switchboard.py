@@ -184,7 +184,7 @@ class Switchboard:
             )
             if not self._doorkeeper.admits(attempt, batch.now):
                 connection.link.await_logon(True)
-                sent_bytes = connection.taken_bytes + connection.link.unread_bytes()
+                sent_bytes = connection.taken_bytes + connection.link.unread_bytes
                 if sent_bytes > MAX_UNPROVEN_BYTES and not attempt.authenticated_at_us:
                     detail = f"more than {MAX_UNPROVEN_BYTES} bytes came before the Logon was answered"
                     raise LogonRefusedError(f"too_early: {detail}", True)
