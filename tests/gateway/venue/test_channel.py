@@ -14,7 +14,8 @@ from gateway.venue.link import Link
 
 def connected():
     link = Link(Mock(), Mock(), 1_000_000)
-    link.connection_made(Mock(asyncio.Transport, get_extra_info=lambda _: None, is_closing=lambda: False))
+    answers = {"get_extra_info": lambda _: None, "is_closing": lambda: False, "can_write_eof": lambda: True}
+    link.connection_made(Mock(asyncio.Transport, **answers))
     return link
 
 
